@@ -1,0 +1,178 @@
+import { AuthError } from "./error.ts";
+import { hashPassword, verifyPassword } from "./password.ts";
+import { Policy } from "./policy/policy.ts";
+import { Resolver } from "./policy/resolver.ts";
+import type { Tables } from "./policy/tables.ts";
+import {
+  addUser,
+  hashOf,
+  requireNewUser,
+  requireUser,
+  setHash,
+} from "./policy/users.ts";
+import { END, type InfoOptions, PolicyView } from "./policy/view.ts";
+import { Snapshot } from "./snapshot.ts";
+import { DiskStore } from "./store/disk.ts";
+import { MemoryStore } from "./store/memory.ts";
+import type { Store } from "./store/store.ts";
+
+/**
+ * Users, objects and the rights between them. It always answers from the latest
+ * committed state, whichever process wrote it. A change is on disk when its
+ * promise resolves. Failures are {@link AuthError}s.
+ */
+export class Auth implements Disposable {
+  #store: Store | undefined;
+  #resolver: Resolver | undefined;
+  /** Settles when the transactions started so far have ended. */
+  #queue: Promise<unknown> = Promise.resolve();
+
+  private constructor(store: Store) {
+    this.#store = store;
+  }
+
+  /** The policy in a folder, which is made at the first write. */
+  static open(dir: string = "./tables"): Auth {
+    if (typeof dir !== "string" || dir === "") {
+      throw new AuthError("invalid_argument", "missing folder");
+    }
+    return new Auth(new DiskStore(dir));
+  }
+
+  /** An empty policy that is never saved. */
+  static inMemory(): Auth {
+    return new Auth(new MemoryStore());
+  }
+
+  /** Adds a user. Fails with `username_missing` or `user_exists`. */
+  async addUser(user: string, password: string): Promise<void> {
+    requireNewUser(this.#view(), user);
+    const hash = await hashPassword(password);
+    await this.update((policy) => addUser(policy, user, hash));
+  }
+
+  /** Replaces a user's password. Fails with `no_such_user`. */
+  async setPassword(user: string, password: string): Promise<void> {
+    requireUser(this.#view(), user);
+    const hash = await hashPassword(password);
+    await this.update((policy) => setHash(policy, user, hash));
+  }
+
+  /**
+   * Whether the password is the user's. `false` does not say why, and takes as
+   * long for an unknown user.
+   */
+  async authenticate(user: string, password: string): Promise<boolean> {
+    const hash = hashOf(this.#view(), user);
+    const right = await verifyPassword(password, hash);
+    // The user may have been removed, or the password changed, meanwhile.
+    return right && hashOf(this.#view(), user) === hash;
+  }
+
+  /** Puts the user in the domain, creating the domain. */
+  setDomain(user: string, domain: string): Promise<void> {
+    return this.update((policy) => policy.setDomain(user, domain));
+  }
+
+  /** Gives the object the type, creating the type. */
+  setType(object: string, type: string): Promise<void> {
+    return this.update((policy) => policy.setType(object, type));
+  }
+
+  /** Adds the right, creating the domain and the type. */
+  addAccess(operation: string, domain: string, type: string): Promise<void> {
+    return this.update((policy) => policy.addAccess(operation, domain, type));
+  }
+
+  /** The domain's users, sorted; none for an unknown domain. */
+  domainInfo(domain: string, options?: InfoOptions): string[] {
+    return this.#view().domainInfo(domain, options);
+  }
+
+  /** The type's known objects, sorted; none for an unknown type. */
+  typeInfo(type: string, options?: InfoOptions): string[] {
+    return this.#view().typeInfo(type, options);
+  }
+
+  /**
+   * Whether the user may do the operation on the object. It is synchronous, so
+   * that a forgotten `await` cannot grant.
+   */
+  canAccess(operation: string, user: string, object: string): boolean {
+    return this.#resolverOf(this.#open().latest())
+      .allows(operation, user, object);
+  }
+
+  /**
+   * Runs `change` as one transaction, and gives what it returns. If it throws,
+   * nothing has changed. It holds the writers' lock, and must be synchronous.
+   *
+   * ```ts
+   * using auth = Auth.inMemory();
+   * await auth.update((policy) => {
+   *   policy.nestDomain("admins", "staff");
+   *   policy.setPattern("docs/**", "documents");
+   *   policy.addAccess("read", "staff", "documents");
+   * });
+   * ```
+   */
+  async update<Result>(change: (policy: Policy) => Result): Promise<Result> {
+    const store = this.#open();
+    const done = this.#queue.then(() =>
+      store.transact((draft) => runChange(change, new Policy(draft)))
+    );
+    this.#queue = done.then(() => {}, () => {});
+    try {
+      return await done;
+    } finally {
+      if (!this.#store) store[Symbol.dispose]();
+    }
+  }
+
+  /** The policy as it is now, for reviews and for many checks in a row. */
+  snapshot(): Snapshot {
+    const held = this.#open().hold();
+    return new Snapshot(this.#resolverOf(held.tables), held);
+  }
+
+  /**
+   * Closes the state file. Snapshots and running transactions go on; new calls
+   * fail with `closed`.
+   */
+  [Symbol.dispose](): void {
+    this.#store?.[Symbol.dispose]();
+    this.#store = this.#resolver = undefined;
+  }
+
+  #open(): Store {
+    if (this.#store) return this.#store;
+    throw new AuthError("closed", "this Auth was disposed of");
+  }
+
+  #view(): PolicyView {
+    return new PolicyView(this.#resolverOf(this.#open().latest()));
+  }
+
+  /** A new state gets a new resolver, so no cache outlives a change. */
+  #resolverOf(tables: Tables): Resolver {
+    if (this.#resolver?.tables !== tables) {
+      this.#resolver = new Resolver(tables);
+    }
+    return this.#resolver;
+  }
+}
+
+function runChange<Result>(
+  change: (policy: Policy) => Result,
+  policy: Policy,
+): Result {
+  try {
+    const result = change(policy);
+    if (!(result instanceof Promise)) return result;
+    // What follows its first await would fail on the ended policy.
+    result.catch(() => {});
+    throw new AuthError("invalid_argument", "update takes no async function");
+  } finally {
+    policy[END]();
+  }
+}

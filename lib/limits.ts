@@ -1,0 +1,17 @@
+/** Every limit of the product. docs/limits.md states them for users. */
+export const LIMITS = {
+  /** A name or a password, in UTF-8. */
+  nameBytes: 4096,
+  /** One input file. */
+  inputBytes: 256 * 2 ** 20,
+  inputLines: 5_000_000,
+  /** The state file: it must fit in one V8 string to be parsed whole. */
+  stateBytes: 500_000_000,
+  tableRows: 4_000_000,
+  /** What verifying a stored hash may cost. */
+  hashKibibytes: 2 ** 20,
+  hashPasses: 16,
+  hashLanes: 255,
+  /** How long a writer waits for the lock. */
+  lockSeconds: 30,
+} as const;

@@ -1,0 +1,28 @@
+/**
+ * Local authentication and authorization: users in domains, objects in types,
+ * and the operations that a domain may do on a type.
+ *
+ * ```ts
+ * import { assert } from "@std/assert";
+ * import { Auth } from "./mod.ts";
+ *
+ * using auth = Auth.inMemory(); // or Auth.open("./tables")
+ *
+ * await auth.addUser("fang", "123456");
+ * await auth.setDomain("fang", "premium_subscribers");
+ * await auth.setType("hbo", "premium_content");
+ * await auth.addAccess("view", "premium_subscribers", "premium_content");
+ *
+ * assert(await auth.authenticate("fang", "123456"));
+ * assert(auth.canAccess("view", "fang", "hbo"));
+ * assert(!auth.canAccess("delete", "fang", "hbo"));
+ * ```
+ *
+ * @module
+ */
+export { Auth } from "./auth.ts";
+export { AuthError, type AuthErrorCode } from "./error.ts";
+export type { Allowance, Denial, Explanation } from "./policy/explain.ts";
+export type { Policy } from "./policy/policy.ts";
+export type { InfoOptions, PolicyView, Right } from "./policy/view.ts";
+export type { Snapshot } from "./snapshot.ts";

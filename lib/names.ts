@@ -1,0 +1,45 @@
+/** What may be a name. */
+import { AuthError } from "./error.ts";
+import { LIMITS } from "./limits.ts";
+import { figure } from "./text.ts";
+
+/** What a name stands for. */
+export type Kind =
+  | "user"
+  | "domain"
+  | "object"
+  | "type"
+  | "operation"
+  | "pattern";
+
+/** Why a text cannot be stored, or nothing if it can. */
+export function flawOf(text: unknown): string | undefined {
+  if (typeof text !== "string") return "is not a string";
+  if (!fits(text)) return `is longer than ${figure(LIMITS.nameBytes)} bytes`;
+  if (!text.isWellFormed()) return "is not well-formed Unicode";
+}
+
+/** Whether the policy could hold this name. Any other gets a plain no. */
+export function isName(name: unknown): name is string {
+  return name !== "" && flawOf(name) === undefined;
+}
+
+/** Refuses an empty name. For names that are only looked up. */
+export function requireGiven(kind: Kind, name: string): void {
+  if (typeof name === "string" && name !== "") return;
+  throw new AuthError(kind === "user" ? "username_missing" : `missing_${kind}`);
+}
+
+/** Refuses a name that cannot be stored. */
+export function requireName(kind: Kind, name: string): void {
+  requireGiven(kind, name);
+  const flaw = flawOf(name);
+  if (flaw) throw new AuthError("invalid_name", `${kind} ${flaw}`);
+}
+
+function fits(text: string): boolean {
+  // A UTF-16 unit takes one to three bytes, so the length mostly decides.
+  if (text.length * 3 <= LIMITS.nameBytes) return true;
+  return text.length <= LIMITS.nameBytes &&
+    new TextEncoder().encode(text).length <= LIMITS.nameBytes;
+}

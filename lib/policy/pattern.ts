@@ -1,0 +1,103 @@
+/** Patterns: their syntax, the matcher, and an index over many of them. */
+import { AuthError } from "../error.ts";
+import { show } from "../text.ts";
+
+// A step is one of these wildcards, or else the code point that it matches.
+const ONE = -1; // ?
+const RUN = -2; // *
+const ANY = -3; // **
+
+const SLASH = 0x2f;
+const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
+
+/** Refuses a malformed pattern. */
+export function requirePattern(text: string): void {
+  new Pattern(text);
+}
+
+/** A pattern, ready to match. */
+class Pattern {
+  /** The pattern as it was written. */
+  readonly text: string;
+  /** The literal text before the first wildcard. */
+  readonly prefix: string = "";
+  readonly #steps: number[] = [];
+
+  constructor(text: string) {
+    this.text = text;
+    for (const [token] of text.matchAll(/\\.|\*\*|./gsu)) {
+      if (token === "\\") {
+        throw new AuthError(
+          "invalid_pattern",
+          `invalid pattern ${show(text)}: it ends in a lone backslash`,
+        );
+      }
+      const literal = token[0] === "\\" ? token.slice(1) : token;
+      if (token === "**") this.#steps.push(ANY);
+      else if (token === "*") this.#steps.push(RUN);
+      else if (token === "?") this.#steps.push(ONE);
+      else if (this.#steps.length === 0) this.prefix += literal;
+      else this.#steps.push(literal.codePointAt(0)!);
+    }
+  }
+
+  /** Takes at most the pattern's length times the name's. */
+  matches(name: string): boolean {
+    const steps = this.#steps;
+    if (steps.length === 0) return name === this.prefix;
+    if (!name.startsWith(this.prefix) || DOT_SEGMENT.test(name)) return false;
+
+    // fits[n]: the first n steps match what has been read of the name.
+    const fits = [true];
+    for (const step of steps) fits.push(step <= RUN && fits.at(-1)!);
+    for (let at = this.prefix.length; at < name.length;) {
+      const char = name.codePointAt(at)!;
+      at += char > 0xffff ? 2 : 1;
+      let fitted = fits[0];
+      let alive = fits[0] = false;
+      for (let n = 1; n < fits.length; n++) {
+        const step = steps[n - 1];
+        const takes = step < 0 ? step === ANY || char !== SLASH : step === char;
+        const fit = step <= RUN
+          ? fits[n - 1] || (fits[n] && takes)
+          : fitted && takes;
+        fitted = fits[n];
+        fits[n] = fit;
+        alive ||= fit;
+      }
+      if (!alive) return false;
+    }
+    return fits[steps.length];
+  }
+}
+
+/** Many patterns, filed by prefix so that a name meets only likely ones. */
+export class PatternIndex {
+  readonly #byPrefix = new Map<string, Pattern[]>();
+  readonly #prefixLengths: number[];
+
+  constructor(texts: Iterable<string>) {
+    const lengths = new Set<number>();
+    for (const text of texts) {
+      const pattern = new Pattern(text);
+      const { prefix } = pattern;
+      lengths.add(prefix.length);
+      if (!this.#byPrefix.get(prefix)?.push(pattern)) {
+        this.#byPrefix.set(prefix, [pattern]);
+      }
+    }
+    this.#prefixLengths = [...lengths].sort((a, b) => a - b);
+  }
+
+  /** The patterns that match the name. */
+  matching(name: string): string[] {
+    const texts = [];
+    for (const length of this.#prefixLengths) {
+      if (length > name.length) break;
+      for (const pattern of this.#byPrefix.get(name.slice(0, length)) ?? []) {
+        if (pattern.matches(name)) texts.push(pattern.text);
+      }
+    }
+    return texts;
+  }
+}

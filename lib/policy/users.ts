@@ -1,0 +1,44 @@
+/**
+ * The changes that involve a password hash. They stay off the public policy,
+ * so that no hash leaves the library and none enters it unchecked.
+ */
+import { AuthError } from "../error.ts";
+import { requireGiven, requireName } from "../names.ts";
+import { DRAFT, type Policy } from "./policy.ts";
+import { type PolicyView, RESOLVER } from "./view.ts";
+
+/** The user's hash: null without a password, undefined without the user. */
+export function hashOf(
+  view: PolicyView,
+  user: string,
+): string | null | undefined {
+  return view[RESOLVER].tables.users.get(user);
+}
+
+/** Refuses a name that is taken, or cannot be a user's. */
+export function requireNewUser(view: PolicyView, user: string): void {
+  requireName("user", user);
+  if (hashOf(view, user) !== undefined) throw new AuthError("user_exists");
+}
+
+/** Refuses a name that is no user's. */
+export function requireUser(view: PolicyView, user: string): void {
+  requireGiven("user", user);
+  if (hashOf(view, user) === undefined) throw new AuthError("no_such_user");
+}
+
+/** Adds a user. With a null hash the user cannot log in. */
+export function addUser(
+  policy: Policy,
+  user: string,
+  hash: string | null,
+): void {
+  requireNewUser(policy, user);
+  policy[DRAFT].users.set(user, hash);
+}
+
+/** Replaces a user's hash. */
+export function setHash(policy: Policy, user: string, hash: string): void {
+  requireUser(policy, user);
+  policy[DRAFT].users.set(user, hash);
+}

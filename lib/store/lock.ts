@@ -1,0 +1,69 @@
+/**
+ * The writers' lock: `flock` on the folder itself. It dies with its process,
+ * and there is no lock file to delete, copy or own.
+ */
+import { AuthError } from "../error.ts";
+import { LIMITS } from "../limits.ts";
+import { show } from "../text.ts";
+import { discard, folderOf } from "./files.ts";
+import { stampAt } from "./stamp.ts";
+
+/** The right to replace a state file, until it is disposed of. */
+export interface Lock extends Disposable {
+  /** The state file, with symlinks resolved. */
+  readonly path: string;
+  /** Its folder. */
+  readonly folder: Deno.FsFile;
+}
+
+/** Takes the lock of a state file, making its folder if need be. */
+export async function lock(statePath: string): Promise<Lock> {
+  const deadline = performance.now() + LIMITS.lockSeconds * 1000;
+  const home = folderOf(statePath);
+  let madeHome = false;
+  for (let pause = 2;; pause = Math.min(pause * 2, 50)) {
+    if (!stampAt(home)) {
+      Deno.mkdirSync(home, { recursive: true, mode: 0o700 });
+      madeHome = true;
+    }
+    const path = stampAt(statePath) ? Deno.realPathSync(statePath) : statePath;
+    const folder = tryLock(folderOf(path));
+    if (folder) {
+      const release = (): void => {
+        // A first change that failed leaves no folder. A full one stays.
+        if (madeHome) discard(home);
+        folder.close();
+      };
+      return { path, folder, [Symbol.dispose]: release };
+    }
+    if (performance.now() > deadline) {
+      throw new AuthError(
+        "lock_timeout",
+        `another writer has held the lock on ${show(folderOf(path))} for ` +
+          `${LIMITS.lockSeconds} seconds`,
+      );
+    }
+    // A blocking flock could not be given up at the deadline.
+    await new Promise((wake) => setTimeout(wake, Math.random() * pause));
+  }
+}
+
+/** The folder, locked until it is closed, unless another has the lock. */
+export function tryLock(path: string): Deno.FsFile | undefined {
+  let folder;
+  try {
+    folder = Deno.openSync(path);
+    // The last holder may have removed the folder that was opened.
+    if (
+      folder.tryLockSync(true) && folder.statSync().ino === stampAt(path)?.ino
+    ) {
+      return folder;
+    }
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound)) {
+      folder?.close();
+      throw error;
+    }
+  }
+  folder?.close();
+}

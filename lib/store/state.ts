@@ -1,0 +1,138 @@
+/** Opening a state file: by its index where that is safe, and else whole. */
+import { located } from "../error.ts";
+import {
+  type AnyRow,
+  type Maps,
+  perTable,
+  type Rows,
+  type TableName,
+} from "../policy/tables.ts";
+import { show, sorted } from "../text.ts";
+import { FileTable } from "./file_table.ts";
+import { folderOf, mayUse } from "./files.ts";
+import { entryFor, readIndex, writeIndex } from "./index.ts";
+import { encodeRow, type Extents, layOut, requireBytesFit } from "./layout.ts";
+import { tryLock } from "./lock.ts";
+import { OpenFile } from "./open_file.ts";
+import { Pages, type Read } from "./pages.ts";
+import { parseState } from "./parse.ts";
+import { isSettled, sameFile, stampAt } from "./stamp.ts";
+
+/** One committed state, as bytes in the layout that `auth` writes. */
+export class State {
+  readonly tables: { [T in TableName]: FileTable<Rows[T]> };
+  readonly read: Read;
+  readonly extents: Extents;
+  /** Where it came from. There is none before the first write. */
+  readonly file: OpenFile | undefined;
+  /** How many use it. The last of them closes the file. */
+  holds = 1;
+
+  constructor(read: Read, extents: Extents, file?: OpenFile) {
+    const pages = new Pages(read);
+    this.tables = perTable((table) => new FileTable(pages, extents[table]));
+    this.read = read;
+    this.extents = extents;
+    this.file = file;
+  }
+}
+
+/** Opens the state at a path. Where nothing is yet, the policy is empty. */
+export function openState(path: string): State {
+  const found = stampAt(path);
+  if (!found) {
+    requireNoBrokenLink(path);
+    const { bytes, extents } = serialise(perTable<Maps>(() => new Map()));
+    return new State(readerOf(bytes), extents);
+  }
+  if (!found.isFile) throw new Error("it is not a regular file");
+  const realPath = Deno.realPathSync(path);
+  const file = new OpenFile(realPath);
+  try {
+    const extents = readIndex(realPath, file.stamp);
+    if (extents) return new State(file.read, extents, file);
+    if (sameFile(file.stamp, stampAt(path))) return parseWhole(realPath, file);
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+  // Writers have moved on, and the index with them.
+  file.close();
+  return openState(path);
+}
+
+/** A link to nothing is a lost policy, not an empty one. */
+function requireNoBrokenLink(path: string): void {
+  for (let at = path; at !== "/" && !stampAt(at); at = folderOf(at)) {
+    try {
+      Deno.readLinkSync(at);
+    } catch {
+      if (!mayUse("read", folderOf(at))) return;
+      continue;
+    }
+    throw new Error(`${show(at)} is a link to nothing`);
+  }
+}
+
+function parseWhole(path: string, file: OpenFile): State {
+  const { stamp } = file;
+  const settled = isSettled(stamp);
+  requireBytesFit(stamp.size);
+  const original = file.read(0, stamp.size);
+  let tables;
+  try {
+    tables = parseState(original);
+  } catch (error) {
+    throw located(error, show(path));
+  }
+  const { bytes, extents } = serialise(tables);
+  if (!settled || !equal(bytes, original)) {
+    return new State(readerOf(bytes), extents, file);
+  }
+  restoreIndex(path, stamp, extents);
+  return new State(file.read, extents, file);
+}
+
+/** Spares the next reader the parsing, if that can be done without waiting. */
+function restoreIndex(
+  path: string,
+  stamp: Deno.FileInfo,
+  extents: Extents,
+): void {
+  if (!mayUse("write", folderOf(path))) return;
+  try {
+    using folder = tryLock(folderOf(path));
+    if (folder && sameFile(stamp, stampAt(path))) {
+      writeIndex(path, stamp, [entryFor(stamp, extents)]);
+    }
+  } catch {
+    // The answers are the same without it.
+  }
+}
+
+function serialise(tables: Maps): { bytes: Uint8Array; extents: Extents } {
+  const { pieces, extents } = layOut((table) => {
+    const rows: Map<string, AnyRow> = tables[table];
+    const parts = sorted(rows.keys()).values()
+      .map((name) => encodeRow(name, rows.get(name)!));
+    return { parts, rows: rows.size };
+  });
+  const chunks = pieces as Uint8Array[];
+  const bytes = new Uint8Array(chunks.reduce((n, { length }) => n + length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return { bytes, extents };
+}
+
+function readerOf(bytes: Uint8Array): Read {
+  return (start, end) => bytes.subarray(start, end);
+}
+
+function equal(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
