@@ -51,11 +51,17 @@ export function decodeText(bytes: Uint8Array, given?: string): string {
   }
 }
 
-/** The number of the line that holds a position, under any line ends. */
-export function lineAt(text: string, position: number): number {
+/** The number of the line that holds a position, but no more than `most`. */
+export function lineAt(
+  text: string,
+  position: number,
+  most: number = Infinity,
+): number {
   const lineEnd = /\r\n?|\n/g;
   let line = 1;
-  while (lineEnd.test(text) && lineEnd.lastIndex <= position) line++;
+  while (line < most && lineEnd.test(text) && lineEnd.lastIndex <= position) {
+    line++;
+  }
   return line;
 }
 

@@ -1,6 +1,6 @@
 import { AuthError } from "../error.ts";
 import { requireGiven, requireName } from "../names.ts";
-import type { Draft, DraftTable } from "./draft.ts";
+import { type Draft, draftOf, type DraftTable } from "./draft.ts";
 import { requireNoCycle } from "./nesting.ts";
 import { requirePattern } from "./pattern.ts";
 import { Resolver } from "./resolver.ts";
@@ -186,8 +186,22 @@ export class Policy extends PolicyView {
 type Links = DraftTable<Names>;
 type Entity = "user" | "domain" | "object" | "type";
 
+/** A policy that starts as the view is, and whose changes go nowhere. */
+export function rehearsalOf(view: PolicyView): Policy {
+  return new Policy(draftOf(view[RESOLVER].tables));
+}
+
 /** Makes a domain or a type, unless it exists. */
-export function create(table: Links, name: string): void {
+export function declare(
+  policy: Policy,
+  kind: "domain" | "type",
+  name: string,
+): void {
+  requireName(kind, name);
+  create(policy[DRAFT][`${kind}s`], name);
+}
+
+function create(table: Links, name: string): void {
   if (table.get(name) === undefined) table.set(name, new Set());
 }
 

@@ -1,4 +1,5 @@
 /** The policy as data: seven tables, in which each fact stands once. */
+import { sorted } from "../text.ts";
 
 /** The usual row. */
 export type Names = ReadonlySet<string>;
@@ -83,4 +84,10 @@ export function holding(table: Table<Names>, members: Names): string[] {
 /** The names of all the rows. */
 export function namesIn(table: Table<unknown>): string[] {
   return Array.from(table, ([name]) => name);
+}
+
+/** All the rows, by name. */
+export function sortedRows<Row>(table: Table<Row>): [string, Row][] {
+  const rows = new Map(table);
+  return sorted(rows.keys()).map((name) => [name, rows.get(name) as Row]);
 }

@@ -1,12 +1,12 @@
 import { AuthError } from "../error.ts";
 import { requireGiven } from "../names.ts";
-import { compare, sorted } from "../text.ts";
+import { sorted } from "../text.ts";
 import { decide } from "./decision.ts";
 import { explain, type Explanation } from "./explain.ts";
 import { below } from "./nesting.ts";
 import { PatternIndex } from "./pattern.ts";
 import type { Resolver } from "./resolver.ts";
-import { holding, type Names, namesIn } from "./tables.ts";
+import { holding, type Names, namesIn, sortedRows } from "./tables.ts";
 
 /** The project's own way into a view. Not part of the public interface. */
 export const RESOLVER: unique symbol = Symbol("resolver");
@@ -123,10 +123,9 @@ export class PolicyView {
 
   /** Every right, by operation, then domain, then type. */
   listAccess(): Right[] {
-    const access = new Map(this[RESOLVER].tables.access);
     const byOperation = new Map<string, Right[]>();
-    for (const domain of sorted(access.keys())) {
-      for (const [operation, types] of access.get(domain)!) {
+    for (const [domain, row] of sortedRows(this[RESOLVER].tables.access)) {
+      for (const [operation, types] of row) {
         const rights = byOperation.get(operation) ?? [];
         byOperation.set(operation, rights);
         for (const type of sorted(types)) {
@@ -139,8 +138,7 @@ export class PolicyView {
 
   /** Every pattern with each type that it gives. */
   listPatterns(): { pattern: string; type: string }[] {
-    return [...this[RESOLVER].tables.patterns]
-      .sort(([a], [b]) => compare(a, b))
+    return sortedRows(this[RESOLVER].tables.patterns)
       .flatMap(([pattern, types]) =>
         sorted(types).map((type) => ({ pattern, type }))
       );

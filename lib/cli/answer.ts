@@ -1,0 +1,54 @@
+/** What a call answers, in both of its forms. */
+import { AuthError, causeOf, MISTAKES, REFUSALS } from "../error.ts";
+import { show } from "../text.ts";
+
+/** The whole outcome of a call. */
+export interface Answer {
+  exit: number;
+  lines: Iterable<string>;
+  /** What `--json` prints instead of the lines. */
+  json: Record<string, unknown>;
+  /** For a person at a terminal. */
+  hint?: string;
+}
+
+/** Done, or allowed. */
+export const SUCCESS: Answer = {
+  exit: 0,
+  lines: ["Success"],
+  json: { ok: true },
+};
+
+/** An item a line, with tabs between an item's fields. */
+export function list<Item extends string | object>(
+  items: Item[],
+  fieldsOf: (item: Item) => string[] = Object.values,
+): Answer {
+  const lines = items.values().map((item) =>
+    typeof item === "string" ? show(item) : fieldsOf(item).map(show).join("\t")
+  );
+  return { exit: 0, lines, json: { ok: true, items } };
+}
+
+/** Lines that are printed as they are. */
+export function document(lines: string[]): Answer {
+  return { exit: 0, lines, json: { ok: true, items: lines } };
+}
+
+/** Any error. What is not known to be a no or a wrong call is exit 3. */
+export function failure(error: unknown): Answer {
+  const { code, message } = error instanceof AuthError
+    ? error
+    : new AuthError("internal_error", `internal error: ${causeOf(error)}`);
+  const among = (codes: readonly string[]): boolean => codes.includes(code);
+  return {
+    exit: among(REFUSALS) ? 1 : among(MISTAKES) ? 2 : 3,
+    lines: [`Error: ${message}`],
+    json: { ok: false, code, message },
+  };
+}
+
+/** The answer to a check. */
+export function verdict(allowed: boolean): Answer {
+  return allowed ? SUCCESS : failure(new AuthError("access_denied"));
+}

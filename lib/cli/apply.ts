@@ -1,0 +1,77 @@
+/** `Apply`: a file of changing commands, as one transaction. */
+import { AuthError } from "../error.ts";
+import { forEachLine, hashEach, type Numbered } from "../formats/batch.ts";
+import { invalid, readInput } from "../formats/input.ts";
+import { parseStatements } from "../formats/words.ts";
+import { hashPassword, requirePassword } from "../password.ts";
+import { type Policy, rehearsalOf } from "../policy/policy.ts";
+import {
+  type Call,
+  type Command,
+  findCommand,
+  firstWord,
+  requireCount,
+} from "./command.ts";
+import { nearestTo } from "./hints.ts";
+import { progress } from "./terminal.ts";
+
+interface Step extends Numbered {
+  command: Command;
+  operands: string[];
+}
+
+/** Checks every line, hashes the passwords, and only then takes the lock. */
+export async function apply(
+  { auth, operands: [path], options, commands }: Call,
+): Promise<void> {
+  const steps: Step[] = [];
+  const statements = parseStatements(readInput(path, options.encoding));
+  forEachLine(path, statements, ({ line, words }) => {
+    steps.push({ line, ...changeIn(commands, words) });
+  });
+  const change = (policy: Policy): void =>
+    forEachLine(
+      path,
+      steps,
+      (step) => step.command.change!(policy, step.operands),
+      progress,
+    );
+
+  const secret = steps.filter(({ command }) =>
+    command.operands.at(-1) === "password"
+  );
+  if (secret.length > 0) {
+    forEachLine(
+      path,
+      secret,
+      ({ operands }) => requirePassword(operands.at(-1)!),
+    );
+    // A rehearsal finds the faults before the slow part.
+    using view = auth.snapshot();
+    change(rehearsalOf(view));
+    await hashEach(secret, async ({ operands }) => {
+      operands.push(await hashPassword(operands.pop()!));
+    }, progress);
+  }
+  await auth.update(change);
+}
+
+function changeIn(
+  commands: readonly Command[],
+  words: string[],
+): Omit<Step, "line"> {
+  if (words[0] === "auth" || words[0] === "./auth") words = words.slice(1);
+  const [word] = words;
+  if (word?.startsWith("--")) throw invalid("options do not work in a file");
+  const known = commands.find((command) => firstWord(command) === word);
+  if (known && !known.change) {
+    throw invalid(`${word} is not a changing command`);
+  }
+  // A word that is like no command may be a password on the wrong line.
+  if (!known && word && nearestTo(commands, word).length === 0) {
+    throw new AuthError("invalid_command");
+  }
+  const found = findCommand(commands, words);
+  requireCount(found.command, found.operands.length);
+  return found;
+}

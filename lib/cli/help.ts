@@ -1,0 +1,63 @@
+/** `--help` and `--version`. */
+import config from "../../deno.json" with { type: "json" };
+import { type Answer, document } from "./answer.ts";
+import { type Command, familyOf, findCommand } from "./command.ts";
+import { usageOf } from "./hints.ts";
+import { type Option, OPTIONS } from "./options.ts";
+
+/** The name and the version. */
+export function version(): Answer {
+  return document([`auth ${config.version}`]);
+}
+
+/** The help for the command that the words name; without any, for all. */
+export function help(commands: readonly Command[], words: string[]): Answer {
+  if (words.length === 0) return document(overview(commands));
+  const chosen = words.length === 1
+    ? familyOf(commands, words[0])
+    : [findCommand(commands, words).command];
+  return document(chosen.flatMap((command) => ["", ...page(command)]).slice(1));
+}
+
+function overview(commands: readonly Command[]): string[] {
+  const groups = Map.groupBy(commands, ({ group }) => group);
+  return [
+    "Usage: auth [options] <Command> [operands...]",
+    "",
+    "Keeps users in domains, objects in types, and what a domain may do on a type.",
+    ...[...groups].flatMap(([group, members]) => [
+      "",
+      `${group}:`,
+      ...members.map((command) =>
+        `  ${usageOf(command).padEnd(36)}${command.summary}`
+      ),
+    ]),
+    "",
+    "Options, before the command:",
+    ...OPTIONS.map(optionLine),
+    "",
+    "Exit: 0 done or allowed, 1 no, 2 wrong call, 3 state cannot be read or written.",
+    "For an example: auth --help <Command>",
+  ];
+}
+
+function page(command: Command): string[] {
+  const options = OPTIONS.filter(({ name }) =>
+    name === "dir" || name === "json" || command.options?.includes(name)
+  );
+  return [
+    `Usage: auth [options] ${usageOf(command)}`,
+    "",
+    `${command.summary}.`,
+    "",
+    "Options:",
+    ...options.map(optionLine),
+    "",
+    "Example:",
+    `  auth ${command.name} ${command.example}`.trimEnd(),
+  ];
+}
+
+function optionLine({ name, value = "", summary }: Option): string {
+  return `  ${`--${name} ${value}`.padEnd(23)}${summary}`;
+}

@@ -1,0 +1,42 @@
+/** The commands that read tables. Only they load the CSV parser. */
+import { AuthError } from "../error.ts";
+import { importTables } from "../formats/csv_import.ts";
+import { type Difference, findDifferences } from "../formats/expectations.ts";
+import { readInput } from "../formats/input.ts";
+import { type CsvTable, readTable } from "../formats/table.ts";
+import { show } from "../text.ts";
+import { type Answer, failure, SUCCESS } from "./answer.ts";
+import type { Call } from "./command.ts";
+import { progress } from "./terminal.ts";
+
+/** `Import csv` */
+export function importCsv(call: Call): Promise<void> {
+  return importTables(call.auth, tablesOf(call), progress);
+}
+
+/** `Test` */
+export function test(call: Call): Answer {
+  const [table] = tablesOf(call);
+  using view = call.auth.snapshot();
+  const items = findDifferences(view, table, progress);
+  if (items.length === 0) return SUCCESS;
+  const message = `${items.length} of ${table.rows.length} expectations failed`;
+  const { exit, json } = failure(new AuthError("test_failed", message));
+  const lineFor = (
+    { line, operation, user, object, expect }: Difference,
+  ): string =>
+    `Error: ${show(table.path)}: line ${line}: expected ${expect}, ` +
+    `got ${expect === "allow" ? "deny" : "allow"}: ` +
+    [operation, user, object].map(show).join(" ");
+  return { exit, lines: items.map(lineFor), json: { ...json, items } };
+}
+
+function tablesOf({ operands, options }: Call): CsvTable[] {
+  return operands.map((path) =>
+    readTable(
+      readInput(path, options.encoding),
+      options["ignore-column"],
+      progress,
+    )
+  );
+}

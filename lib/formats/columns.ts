@@ -1,0 +1,87 @@
+/** What the header of a table says that it holds. */
+import { show } from "../text.ts";
+import { invalid } from "./input.ts";
+
+/** The kinds of table, by their columns. Those after `needs` are optional. */
+const SHAPES = {
+  users: { needs: 1, columns: ["user", "domain", "password", "password_hash"] },
+  objects: { needs: 2, columns: ["object", "type"] },
+  patterns: { needs: 2, columns: ["pattern", "type"] },
+  rights: { needs: 3, columns: ["operation", "domain", "type"] },
+  domains: { needs: 2, columns: ["domain", "parent"] },
+  types: { needs: 2, columns: ["type", "parent"] },
+  checks: { needs: 4, columns: ["operation", "user", "object", "expect"] },
+};
+
+/** A kind of table. */
+export type Shape = keyof typeof SHAPES;
+
+/** Columns that cannot bear on who gets in. */
+const DESCRIPTIVE =
+  /^(?:(?:note|comment|remark|description)s?|desc|e_?mail(?:_address)?|(?:full|display|first|last|given|family)_?name|surname|(?:tele)?phone(?:_number)?|reason|ticket)$/;
+
+/** A header, understood. */
+export interface Header {
+  shape: Shape;
+  /** The place of each of the shape's columns, or -1. */
+  places: number[];
+  /** The cells as column names; an unnamed column is empty. */
+  names: string[];
+}
+
+/** The headers that exist, for messages. */
+export const HEADERS: string = Object.values(SHAPES)
+  .map(({ needs, columns }) => columns.slice(0, needs).join(","))
+  .join(" | ");
+
+/** Whether a cell could be taken for the name of a column. */
+export function isColumn(cell: string): boolean {
+  return cell.length < 20 && KNOWN.has(nameOf(cell));
+}
+
+const KNOWN = new Set(Object.values(SHAPES).flatMap(({ columns }) => columns));
+
+/** The header that the cells make, if they have all that some shape needs. */
+export function headerOf(
+  cells: string[],
+  ignored: string[],
+): Header | undefined {
+  const names = cells.map(nameOf);
+  const placeOf = (column: string): number =>
+    ignored.map(nameOf).includes(column) ? -1 : names.indexOf(column);
+  const found = ({ places }: Header): number =>
+    places.filter((place) => place !== -1).length;
+  return (Object.keys(SHAPES) as Shape[])
+    .map((shape) => ({
+      shape,
+      names,
+      places: SHAPES[shape].columns.map(placeOf),
+    }))
+    .filter(({ shape, places }) =>
+      !places.slice(0, SHAPES[shape].needs).includes(-1)
+    )
+    .sort((a, b) => found(b) - found(a))[0];
+}
+
+/** Refuses a column that would be passed over without the user's word. */
+export function requireKnownColumns(
+  { names, places }: Header,
+  cells: string[],
+  ignored: string[],
+): void {
+  names.forEach((name, place) => {
+    if (name === "" || places.includes(place) || DESCRIPTIVE.test(name)) return;
+    if (ignored.map(nameOf).includes(name)) return;
+    const column = show(cells[place].slice(0, 100));
+    throw invalid(
+      places.includes(names.indexOf(name))
+        ? `column ${column} is repeated`
+        : `unknown column ${column}; if it has no bearing on access, pass ` +
+          `over it with --ignore-column`,
+    );
+  });
+}
+
+function nameOf(cell: string): string {
+  return cell.trim().toLowerCase().replace(/[\s-]+/g, "_");
+}

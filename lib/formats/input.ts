@@ -1,0 +1,91 @@
+/** The one place where an input file becomes text. */
+import { AuthError, causeOf, located } from "../error.ts";
+import { LIMITS } from "../limits.ts";
+import { figure, show } from "../text.ts";
+import {
+  decodeText,
+  EncodingError,
+  lineAt,
+  markedEncoding,
+} from "../unicode.ts";
+
+/** Any line end. */
+export const LINE_END = /\r\n|\r|\n/;
+
+/** The text of a file, and its name for messages. */
+export interface Input {
+  path: string;
+  text: string;
+}
+
+/** Reads a file or a pipe: as Unicode, unless an encoding is given. */
+export function readInput(path: string, encoding?: string): Input {
+  try {
+    const bytes = readBytes(path);
+    const text = decodeText(bytes, encoding);
+    const zero = text.indexOf("\0");
+    if (zero !== -1 && !markedEncoding(bytes)) {
+      throw new EncodingError(lineAt(text, zero), encoding ?? "utf-8");
+    }
+    const { inputLines } = LIMITS;
+    if (
+      text.length > inputLines &&
+      lineAt(text, text.length - 1, inputLines + 1) > inputLines
+    ) {
+      throw invalid(`it is past the limit of ${figure(inputLines)} lines`);
+    }
+    return { path, text };
+  } catch (error) {
+    if (error instanceof EncodingError) {
+      error.message +=
+        "; name its encoding with --encoding, or save it as UTF-8";
+    }
+    throw located(error, show(path));
+  }
+}
+
+/** A file's first line. An empty line is the empty password; no line is none. */
+export function readPassword(path: string, encoding?: string): string {
+  const { text } = readInput(path, encoding);
+  if (text === "") throw invalid(`${show(path)}: the file is empty`);
+  return text.split(LINE_END, 1)[0];
+}
+
+/** A fault in an input file. */
+export function invalid(cause: string): AuthError {
+  return new AuthError("invalid_input", cause);
+}
+
+/** The error, naming the file and the line that caused it. */
+export function atLine(error: unknown, path: string, line: number): unknown {
+  return located(error, `${show(path)}: line ${line}`);
+}
+
+function readBytes(path: string): Uint8Array {
+  const tooLarge = (): AuthError =>
+    invalid(`it is past the limit of ${LIMITS.inputBytes / 2 ** 20} MiB`);
+  try {
+    using file = Deno.openSync(path);
+    const { size } = file.statSync();
+    if (size > LIMITS.inputBytes) throw tooLarge();
+    // A pipe has no size, so the buffer grows in place.
+    const maxByteLength = LIMITS.inputBytes + 1;
+    const buffer = new ArrayBuffer(0, { maxByteLength });
+    const chunk = new Uint8Array(2 ** 20);
+    for (let count; (count = file.readSync(chunk));) {
+      const filled = buffer.byteLength;
+      if (filled + count > LIMITS.inputBytes) throw tooLarge();
+      buffer.resize(filled + count);
+      new Uint8Array(buffer).set(chunk.subarray(0, count), filled);
+    }
+    return new Uint8Array(buffer.transferToFixedLength());
+  } catch (error) {
+    if (error instanceof AuthError) throw error;
+    throw new AuthError(
+      "unreadable_input",
+      error instanceof Deno.errors.NotCapable
+        ? "standard input and special files cannot be read"
+        : causeOf(error),
+    );
+  }
+}

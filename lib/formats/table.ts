@@ -1,0 +1,167 @@
+/** Reads a table as people and spreadsheets save it, or says why not. */
+import { CsvError, type Options, parse } from "csv-parse/sync";
+import type { Numbered, Progress } from "./batch.ts";
+import { fromCell } from "./cells.ts";
+import {
+  type Header,
+  headerOf,
+  HEADERS,
+  requireKnownColumns,
+  type Shape,
+} from "./columns.ts";
+import { atLine, type Input, invalid, LINE_END } from "./input.ts";
+
+/** A row: its cells in the order of the shape's columns, absent ones empty. */
+export interface Row extends Numbered {
+  cells: string[];
+}
+
+/** A file's rows, and what they mean. */
+export interface CsvTable {
+  path: string;
+  shape: Shape;
+  /** The line of the header. */
+  line: number;
+  rows: Row[];
+}
+
+/** Where a table starts, and how it is written. */
+interface Start extends Numbered {
+  header: Header;
+  delimiter: string;
+}
+
+const DELIMITERS = [",", ";", "\t"];
+/** How far down the header may stand. */
+const TOP_LINES = 50;
+const TOP_LENGTH = 2 ** 20;
+const SEP_LINE = /^"?sep=(.)"?[,;\s]*$/i;
+
+const DIALECT: Options = {
+  record_delimiter: ["\r\n", "\n", "\r"],
+  relax_column_count: true,
+  skip_empty_lines: true,
+  trim: true,
+  max_record_size: TOP_LENGTH,
+};
+
+/** The parser's own messages quote cells, which may be passwords. */
+const CAUSES: Record<string, string> = {
+  CSV_QUOTE_NOT_CLOSED: "a quote is not closed",
+  CSV_MAX_RECORD_SIZE: "the row is longer than 1 MiB, or a quote is not closed",
+  INVALID_OPENING_QUOTE:
+    "a cell with a quote in it must be quoted, and the quote doubled",
+};
+
+/** Reads a table whole. `ignored` names columns to pass over. */
+export function readTable(
+  input: Input,
+  ignored: string[],
+  progress: Progress,
+): CsvTable {
+  const { path, text } = input;
+  const { header, delimiter, line: first } = findStart(input, ignored);
+  const body = text.replace(
+    new RegExp(`^(?:[^\r\n]*(?:\r\n?|\n)){${first - 1}}`),
+    "",
+  );
+  const rows: Row[] = [];
+  let lines: string[] | undefined;
+  const repeatsHeader = (cells: string[], line: number): boolean => {
+    const [place] = header.places;
+    if (cells[place]?.toLowerCase() !== header.names[place]) return false;
+    lines ??= text.split(LINE_END);
+    return lines[line - 1].replace("\ufeff", "") === lines[first - 1];
+  };
+
+  // The parser's line count is off after a quoted CRLF, so this keeps its own.
+  let linesInRows = 0;
+  let line = first;
+  const onRecord = (cells: string[], emptyLines: number): undefined => {
+    line = first + linesInRows + emptyLines;
+    linesInRows += cells.reduce((sum, cell) => sum + lineEndsIn(cell), 1);
+    if (line === first || cells.every((cell) => cell === "")) return;
+    if (rows.length % 1024 === 0) progress("Reading rows", rows.length);
+    if (repeatsHeader(cells, line)) throw invalid("the header is repeated");
+    rows.push({ line, cells: pick(header, cells) });
+  };
+  try {
+    parse(body, {
+      ...DIALECT,
+      delimiter,
+      on_record: (cells, { empty_lines }) => onRecord(cells, empty_lines),
+    });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw atLine(error, path, line);
+    const cause = CAUSES[error.code] ?? "text follows a closing quote";
+    const start = first + linesInRows + Number(error.empty_lines);
+    throw atLine(invalid(cause), path, start);
+  }
+  return { path, shape: header.shape, line: first, rows };
+}
+
+/** Finds the header, under a `sep=` line, a title or empty rows. */
+function findStart({ path, text }: Input, ignored: string[]): Start {
+  const lines = text.slice(0, TOP_LENGTH).split(LINE_END, TOP_LINES);
+  const declared = SEP_LINE.exec(lines[0])?.[1];
+  if (declared) lines[0] = "";
+  for (const [index, source] of lines.entries()) {
+    const [best] = (declared ? [declared] : DELIMITERS)
+      .map((delimiter) => ({ delimiter, cells: cellsOf(source, delimiter) }))
+      .sort((a, b) => b.cells.length - a.cells.length)
+      .filter(({ cells }) => headerOf(cells, ignored));
+    if (!best) continue;
+    const { cells, delimiter } = best;
+    const header = headerOf(cells, ignored)!;
+    let line = index + 1;
+    try {
+      requireKnownColumns(header, cells, ignored);
+      // Sorting a sheet can move the header down among the rows.
+      const above = cellsOf(lines[--line - 1] ?? "", delimiter);
+      if (above.filter(Boolean).length >= Math.max(2, countOf(header))) {
+        throw invalid(
+          "a row stands above the header; if it is a title, leave an empty line under it",
+        );
+      }
+    } catch (error) {
+      throw atLine(error, path, line);
+    }
+    return { header, delimiter, line: index + 1 };
+  }
+  const first = lines.findIndex((line) => /[^\s,;]/.test(line));
+  const cause = first === -1 ? "the file is empty" : "no header";
+  throw atLine(invalid(`${cause}; expected ${HEADERS}`), path, first + 1 || 1);
+}
+
+/** How many cells a row of data fills at least. */
+function countOf({ shape, places }: Header): number {
+  return shape === "users" ? 1 : places.length;
+}
+
+function cellsOf(line: string, delimiter: string): string[] {
+  try {
+    return parse(line, { ...DIALECT, delimiter })[0] ?? [];
+  } catch {
+    return [];
+  }
+}
+
+function pick({ shape, names, places }: Header, cells: string[]): string[] {
+  const width = names.findLastIndex(Boolean) + 1;
+  if (cells.length < width) {
+    throw invalid(`too few cells: ${cells.length} for ${width} columns`);
+  }
+  const stray = cells.findIndex((cell, place) => cell !== "" && !names[place]);
+  if (stray !== -1) {
+    throw invalid(`too many cells: column ${stray + 1} has no header`);
+  }
+  return places.map((place, column) => {
+    if (place === -1) return "";
+    const isSecret = shape === "users" && column > 1;
+    return isSecret ? cells[place] : fromCell(cells[place]);
+  });
+}
+
+function lineEndsIn(cell: string): number {
+  return /[\r\n]/.test(cell) ? cell.split(LINE_END).length - 1 : 0;
+}

@@ -1,0 +1,2 @@
+/** Stands in for `@std/path/join` where JSR cannot be reached. */
+export { join } from "node:path";
