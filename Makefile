@@ -1,0 +1,51 @@
+PREFIX ?= /usr/local
+
+SOURCES := main.ts deno.json $(shell find lib tools/offline -type f)
+# Deno, with the offline import map where JSR cannot be reached.
+RUN := tools/deno.sh
+
+.DELETE_ON_ERROR:
+.PHONY: demo test check interop stress bench install uninstall dist clean
+
+auth: $(SOURCES) tools/build.sh tools/launcher.sh .build/imports
+	@tools/build.sh $@
+
+.build/deno:
+	@tools/find_deno.sh $@
+
+.build/imports: .build/deno deno.json
+	@tools/choose_imports.sh $@
+
+demo: auth
+	@tools/demo.sh ./auth
+
+test: auth
+	@tests/run.sh
+
+check: .build/imports
+	.build/deno fmt --check
+	.build/deno lint
+	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts
+	shellcheck -x .ci/run tools/*.sh tests/*.sh tests/shell/*.sh
+
+interop: auth
+	$(RUN) test --no-check --allow-all tests/interop
+
+stress: auth
+	STRESS=1 $(RUN) test --no-check --allow-all --ignore=tests/interop tests
+
+# TABLES names a folder of tables to measure too; ONLY picks parts by name.
+bench: auth
+	@$(RUN) run --allow-all --v8-flags=--expose-gc tools/bench/main.ts "$(TABLES)" "$(ONLY)"
+
+install: auth
+	@tools/install.sh "$(DESTDIR)$(PREFIX)"
+
+uninstall:
+	@tools/install.sh --remove "$(DESTDIR)$(PREFIX)"
+
+dist: auth
+	@tools/dist.sh dist
+
+clean:
+	rm -rf auth .build dist

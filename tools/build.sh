@@ -1,0 +1,55 @@
+#!/bin/sh
+# Usage: build.sh OUTPUT
+# Builds the executable with deno compile or, if its runtime cannot be
+# downloaded, packs the program and Deno itself behind launcher.sh.
+set -eu
+
+output=$1
+permissions='--allow-read --allow-write --allow-env=AUTH_DIR --no-prompt'
+stage=.build/stage
+export NO_COLOR=1
+
+digest() {
+  cat "$@" | { sha256sum 2>/dev/null || shasum -a 256; } | cut -c 1-16
+}
+
+pack() {
+  log=$(tools/deno.sh bundle --code-splitting --minify --outdir "$stage/bundle" main.ts 2>&1) || fail
+  program=program-$(digest "$stage"/bundle/*)
+  runtime=runtime-$(digest .build/deno)
+  mv "$stage/bundle" "$stage/$program"
+  mkdir "$stage/$runtime"
+  cp .build/deno "$stage/$runtime/deno"
+  files=$(cd "$stage" && echo "$runtime"/* "$program"/*)
+  archive_line=$(($(wc -l <tools/launcher.sh) + 1))
+  sed -e "s|@RUNTIME@|$runtime|; s|@PROGRAM@|$program|; s|@FILES@|$files|" \
+    -e "s|@ARCHIVE_LINE@|$archive_line|; s|@PERMISSIONS@|$permissions|" \
+    tools/launcher.sh >"$stage/auth"
+  tar -cf - -C "$stage" "$program" "$runtime" >>"$stage/auth"
+  chmod 755 "$stage/auth"
+}
+
+fail() {
+  echo "$log" >&2
+  exit 1
+}
+
+rm -rf "$stage"
+mkdir -p "$stage"
+# shellcheck disable=SC2086 # The permissions are several words.
+if log=$(tools/deno.sh compile $permissions --exclude-unused-npm --output "$stage/auth" main.ts 2>&1); then
+  route='with deno compile'
+elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' &&
+  echo "$log" | grep -Eiq 'error sending request|error (reading|decoding).* body|download|bad response'; then
+  pack
+  route='as a packed Deno (denort could not be downloaded)'
+else
+  fail
+fi
+mv -f "$stage/auth" "$output"
+rm -rf "$stage"
+
+packages='@std from JSR'
+if [ -s .build/imports ]; then packages='the offline adapters (JSR could not be reached)'; fi
+echo "$route, and with $packages" >.build/route
+echo "Built ./$output $(cat .build/route)"

@@ -1,0 +1,50 @@
+#!/bin/sh
+# Usage: demo.sh AUTH
+# Plays the streaming example in a scratch folder. Fails on a wrong answer.
+set -eu
+
+auth=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+unset AUTH_DIR
+
+say() { printf '\n# %s\n' "$*"; }
+yes() { echo "\$ auth $*"; "$auth" "$@"; }
+no() { yes "$@" && exit 1; [ $? -eq 1 ]; }
+
+say 'A streaming service has users, in domains'
+yes AddUser fang 123456
+yes AddUser liam hunter2
+yes AddUser anika s3cret
+yes SetDomain fang premium_subscribers
+yes SetDomain liam normal_subscribers
+yes SetDomain anika admins
+
+say 'and channels, which have types.'
+yes SetType hbo premium_content
+yes SetType cbs normal_content
+
+say 'A right lets a domain do an operation on a type.'
+yes AddAccess view premium_subscribers premium_content
+yes AddAccess view premium_subscribers normal_content
+yes AddAccess view normal_subscribers normal_content
+yes AddAccess delete admins premium_content
+yes AddAccess delete admins normal_content
+
+say 'Who is it?'
+yes Authenticate fang 123456
+no Authenticate fang guess
+
+say 'May they?'
+yes CanAccess view fang hbo
+yes CanAccess view liam cbs
+no CanAccess view liam hbo
+yes CanAccess delete anika hbo
+no CanAccess delete fang hbo
+
+say 'Who may, and why not?'
+yes DomainInfo premium_subscribers
+yes TypeInfo premium_content
+yes WhichUsers view cbs
+no Explain view liam hbo

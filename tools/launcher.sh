@@ -1,0 +1,64 @@
+#!/bin/sh
+# The head of a packed auth; a tar archive of Deno and the program follows it.
+# The first run unpacks them into a private cache. Later runs start no process
+# but Deno.
+# shellcheck disable=SC3067 # Every sh in use has test -O.
+# shellcheck disable=SC2030,SC2031 # PATH is meant to change in subshells only.
+
+runtime=@RUNTIME@
+program=@PROGRAM@
+files='@FILES@'
+IFS=' '
+
+# Whether the cache has all the files, or all those of one part.
+whole() {
+  for file in $files; do
+    case $file in "${1-}"*) [ -s "$cache/$file" ] || return 1 ;; esac
+  done
+}
+
+private() {
+  [ -d "$cache" ] && [ -O "$cache" ] && [ ! -h "$cache" ]
+}
+
+# Each part appears by one rename, so no other run sees half of it.
+unpack() (
+  PATH=/usr/bin:/bin:$PATH
+  unset TAR_OPTIONS
+  umask 077
+  mkdir -p "$cache" && private || exit
+  exec 9<"$cache"
+  flock 9 && rm -rf "$cache"/unpacking.*
+  for part in "$runtime" "$program"; do
+    [ -d "$cache/$part" ] && { whole "$part" && continue; rm -rf "${cache:?}/$part"; }
+    scratch=$(mktemp -d "$cache/unpacking.XXXXXX") || exit
+    tail -n +@ARCHIVE_LINE@ -- "$0" | tar -xmof - -C "$scratch" "$part" &&
+      { sync "$scratch/$part"/*; mv "$scratch/$part" "$cache/"; }
+    rm -rf "$scratch"
+  done
+) >/dev/null 2>&1 </dev/null
+
+ready() {
+  cache=$1
+  { private && whole; } || { unpack; private && whole; } && [ -x "$cache/$runtime/deno" ]
+}
+
+# Whoever owns the folder above the cache could swap the program.
+mine() {
+  case $1 in /?*) ;; *) return 1 ;; esac
+  if [ -e "$1" ]; then [ -O "$1" ]; else mine "${1%/*}"; fi
+}
+
+base=${XDG_CACHE_HOME:-$HOME/.cache}
+if ! { mine "$base" && ready "$base/auth"; } &&
+  ! ready "${TMPDIR:-/tmp}/auth-$(PATH=/usr/bin:/bin:$PATH id -u)"; then
+  echo 'Error: cannot unpack auth; set XDG_CACHE_HOME to a folder of yours with 100 MB free'
+  exit 3
+fi
+
+unset NODE_OPTIONS OTEL_DENO DENO_AUDIT_PERMISSIONS DENO_COMPAT DENO_CONNECTED \
+  DENO_COVERAGE_DIR DENO_LOG DENO_PERMISSION_BROKER_PATH DENO_TRACE_PERMISSIONS \
+  DENO_UNSTABLE_CONTROL_SOCK DENO_V8_FLAGS RUST_LOG
+export DENO_DIR="$cache/deno" DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
+exec "$cache/$runtime/deno" run --quiet --no-config --no-lock --no-npm --no-remote \
+  @PERMISSIONS@ "$cache/$program/main.js" "$@"
