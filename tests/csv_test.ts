@@ -1,0 +1,204 @@
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import * as fc from "fast-check";
+import { Auth } from "../lib/mod.ts";
+import { tryLock } from "../lib/store/lock.ts";
+import { attempt, history } from "./support/arbitrary.ts";
+import { HASH, runs, Scratch } from "./support/harness.ts";
+
+const CLEAN = 'object,type\nzoë,"a, b"\n007,t\n';
+
+const utf16 = (text, littleEndian) =>
+  Uint8Array.from([...text].flatMap((char) => {
+    const bytes = [char.charCodeAt(0) & 255, char.charCodeAt(0) >> 8];
+    return littleEndian ? bytes : bytes.reverse();
+  }));
+const latin1 = (text) => Uint8Array.from(text, (char) => char.charCodeAt(0));
+
+/** The state that a table gives, or the error. */
+async function imported(content, ...options) {
+  using scratch = new Scratch();
+  const { code, out } = await scratch.call(
+    ...options,
+    "Import",
+    "csv",
+    scratch.write("f", content),
+  );
+  if (code === 0) return scratch.read();
+  assertEquals([...Deno.readDirSync(scratch.path)].length, 1);
+  return out;
+}
+
+Deno.test("a table gives the same policy however it was saved", async () => {
+  const expected = await imported(CLEAN);
+  assert(expected.includes('"007": ["t"],\n"zoë": ["a, b"]'));
+  for (
+    const [content, ...options] of [
+      [`\ufeff${CLEAN}`],
+      [`\ufeff${CLEAN}`, "--encoding", "windows-1252"],
+      [latin1(CLEAN), "--encoding", "windows-1252"],
+      [utf16(`\ufeff${CLEAN}`, true)],
+      [utf16(`\ufeff${CLEAN}`, false)],
+      [utf16(CLEAN, true)],
+      [CLEAN.replaceAll("\n", "\r\n")],
+      [CLEAN.replaceAll("\n", "\r").trim()],
+      ["object;type\nzoë;a, b\n007;t\n"],
+      ["note\tobject\ttype\t\n\tzoë\ta, b\t\nx\t 007\tt \t\n"],
+      ["sep=|\nobject|type\nzoë|a, b\n007|t\n"],
+      [`Channels,\n${CLEAN}`],
+      [`Channels, as of May\n\n${CLEAN}`],
+      ['\n,,\n TYPE , Object,,\n "a, b" , zoë,,\n,,,\n \n\nt,007\n'],
+      ['"object","type","E-mail"\n"zoë","a, b","x\ny"\n"007","t",""\n'],
+      [
+        'object,Owner,type\nzoë,x,"a, b"\n007,y,t\n',
+        "--ignore-column",
+        "owner",
+      ],
+    ]
+  ) {
+    assertEquals(
+      await imported(content, ...options),
+      expected,
+      String(content),
+    );
+  }
+});
+
+Deno.test("what could be misread is refused with its line and cause", async () => {
+  for (
+    const [content, cause] of [
+      [latin1(CLEAN), /line 2: not Unicode text; .*--encoding/],
+      ["PK\x03\x04", /it is a workbook/],
+      ["", /line 1: the file is empty/],
+      ["fang,hunter2\n", /line 1: no header; expected user \|/],
+      ["a,t\nobject,type\nz,t\n", /line 1: a row stands above the header/],
+      [
+        "object,type\na,t\nobject,type\nb,t\n",
+        /line 3: the header is repeated/,
+      ],
+      [
+        "user,domain,expires\na,d,2020\n",
+        /line 1: unknown column expires;.*--ignore-column/,
+      ],
+      ["user,domain,type\na,d,t\n", /line 1: unknown column type/],
+      ["user,domain,domain\na,d,e\n", /line 1: column domain is repeated/],
+      ["user,,domain\na,no,d\n", /line 2: too many cells/],
+      ["user,password\na,hunter2,x\n", /line 2: too many cells/],
+      ['user,note\r\na,"1\r\n2"\r\n\r\nb\r\n', /line 5: too few cells/],
+      ['user,password\n\na,"hunter2\nb,x\n', /line 3: a quote is not closed/],
+      ['user,password\na,hunter2"\n', /line 2: a cell with a quote/],
+      ['user,password\na,"hunter2"x\n', /line 2: text follows a closing quote/],
+      ["user,password\na,hunter2\na,other\n", /line 3: password differs/],
+      ["user,password_hash\na,hunter2\n", /line 2: hash is not an Argon2id/],
+      ["user,domain\n,d\n", /line 2: username missing/],
+      ["object,type\na,t\nb,\n", /line 3: missing type/],
+      ["domain,parent\na,b\nb,a\n", /line 3: cycle: b -> a -> b/],
+      [
+        "operation,user,object,expect\na,b,c,deny\n",
+        /line 1: this table is for Test/,
+      ],
+    ]
+  ) {
+    const out = await imported(content);
+    assertMatch(out, new RegExp(`^Error: f: ${cause.source}[^\n]*$`));
+    assert(!out.includes("hunter2"));
+  }
+});
+
+Deno.test("passwords import once, and never replace another", async () => {
+  using scratch = new Scratch();
+  const load = async (text) =>
+    (await scratch.call("Import", "csv", scratch.write("f", text))).out;
+  const logIn = async (...args) =>
+    (await scratch.call("Authenticate", ...args)).out;
+  const table = `user,password,password_hash\na,'=x,\nb,,\nc,p,"${HASH}"\n`;
+  assertEquals(await load(table), "Success");
+  const once = scratch.read();
+  assertEquals(await load(table), "Success");
+  assertMatch(
+    await load("user,password\nb,new\na,other\n"),
+    /line 3: password differs/,
+  );
+  assertMatch(
+    await load(`user;password_hash\na;${HASH}\n`),
+    /line 2: password differs/,
+  );
+  assertEquals(scratch.read(), once);
+  assertEquals(await logIn("a", "'=x"), "Success");
+  assertEquals(await logIn("b", ""), "Error: bad password");
+  assertEquals(await logIn("c", "p"), "Success");
+});
+
+Deno.test("hashing holds no lock, and notices a writer that overtakes it", async () => {
+  for (
+    const [command, text] of [[["Import", "csv"], "user,password\na,mine\n"], [[
+      "Apply",
+    ], "AddUser a mine"]]
+  ) {
+    using scratch = new Scratch();
+    await scratch.given("SetType o t");
+    const { subtle } = crypto;
+    subtle.deriveBits = async (...args) => {
+      delete subtle.deriveBits;
+      tryLock(scratch.dir).close();
+      await scratch.must("AddUser", "a", "theirs");
+      return subtle.deriveBits(...args);
+    };
+    const { out } = await scratch.call(...command, scratch.write("f", text));
+    assertMatch(out, /password differs|user exists/);
+    await scratch.must("Authenticate", "a", "theirs");
+  }
+});
+
+Deno.test("export and import give the same bytes, with any names", async () => {
+  await fc.assert(
+    fc.asyncProperty(history(), async ({ steps }) => {
+      using from = new Scratch();
+      using to = new Scratch();
+      using auth = Auth.open(from.dir);
+      await auth.setType("o", "t");
+      await auth.update((policy) =>
+        steps.forEach((step) => attempt(policy, step))
+      );
+      await from.call("--with-hashes", "Export", "csv", `${to.path}/out`);
+      const files = [...Deno.readDirSync(`${to.path}/out`)].map(({ name }) =>
+        `${to.path}/out/${name}`
+      );
+      assertEquals((await to.call("Import", "csv", ...files)).out, "Success");
+      assertEquals(to.read(), from.read());
+    }),
+    runs(100),
+  );
+});
+
+Deno.test("an export holds no formula, and hashes only when asked", async () => {
+  using scratch = new Scratch();
+  await scratch.given("AddUser =1+1 x\nAddUser ' @a' x\nAddUser \"'-1\" x");
+  await scratch.call("--with-hashes", "Export", "csv", scratch.path);
+  await scratch.call("Export", "csv", scratch.path);
+  const path = `${scratch.path}/users.csv`;
+  assertEquals(Deno.readTextFileSync(path), `user\n"' @a"\n''-1\n'=1+1\n`);
+  assertEquals(Deno.statSync(path).mode & 0o777, 0o600);
+  assertEquals((await scratch.call("Export", "csv", path)).code, 2);
+});
+
+Deno.test("Test reports each row that differs, and cannot pass on nothing", async () => {
+  using scratch = new Scratch();
+  const test = (rows) =>
+    scratch.call(
+      "Test",
+      scratch.write("f", `operation,user,object,expect\n${rows}`),
+    );
+  const { code, out, json } = await test(
+    "a,b,c,ALLOW\na,b,c,deny\nx,y,z,allow\n",
+  );
+  assertEquals([code, json.code, json.items.length], [1, "test_failed", 2]);
+  assertEquals(out.split("\n"), [
+    "Error: f: line 2: expected allow, got deny: a b c",
+    "Error: f: line 4: expected allow, got deny: x y z",
+  ]);
+  assertEquals(
+    (await test("a,b,c,no\n")).out,
+    "Error: f: line 2: expect must be allow or deny",
+  );
+  assertEquals((await test("")).out, "Error: f: line 1: no rows to test");
+});

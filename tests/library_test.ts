@@ -1,0 +1,158 @@
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import * as library from "../lib/mod.ts";
+import { Auth, AuthError } from "../lib/mod.ts";
+import { range, Scratch } from "./support/harness.ts";
+
+const rejection = async (run) => (await assertRejects(run, AuthError)).code;
+const thrown = (run) => assertThrows(run, AuthError).code;
+
+/** One suite for both stores. Fang may view hbo. */
+function test(name, body) {
+  for (const store of ["in memory", "on disk"]) {
+    Deno.test(`${store}, ${name}`, async () => {
+      using scratch = new Scratch();
+      using auth = store === "on disk"
+        ? Auth.open(scratch.dir)
+        : Auth.inMemory();
+      await auth.addUser("fang", "123456");
+      await auth.setDomain("fang", "premium");
+      await auth.setType("hbo", "channels");
+      await auth.addAccess("view", "premium", "channels");
+      await body(auth);
+    });
+  }
+}
+
+Deno.test("the library exports two values", () => {
+  assertEquals(Object.keys(library), ["Auth", "AuthError"]);
+});
+
+test("the core functions answer", async (auth) => {
+  assertEquals(await auth.authenticate("fang", "123456"), true);
+  assertEquals(await auth.authenticate("fang", "12345"), false);
+  assertEquals(await auth.authenticate("nobody", "123456"), false);
+  assertEquals(auth.canAccess("view", "fang", "hbo"), true);
+  assertEquals(auth.canAccess("view", "fang", "cbs"), false);
+  assertEquals(auth.domainInfo("premium"), ["fang"]);
+  assertEquals(auth.typeInfo("channels"), ["hbo"]);
+  assertEquals(await rejection(() => auth.addUser("fang", "x")), "user_exists");
+  assertEquals(await rejection(() => auth.setType("", "t")), "missing_object");
+});
+
+test("a throw leaves everything as it was", async (auth) => {
+  await assertRejects(
+    () =>
+      auth.update((policy) => {
+        policy.removeAccess("view", "premium", "channels");
+        assert(!policy.canAccess("view", "fang", "hbo"));
+        throw new RangeError("second thoughts");
+      }),
+    RangeError,
+    "second thoughts",
+  );
+  assert(auth.canAccess("view", "fang", "hbo"));
+});
+
+test("an async change is refused whole, and a kept policy is dead", async (auth) => {
+  const change = async (policy) => {
+    policy.removeUser("fang");
+    await null;
+    policy.removeObject("hbo");
+  };
+  assertEquals(await rejection(() => auth.update(change)), "invalid_argument");
+  const kept = await auth.update((policy) => policy);
+  assertEquals(thrown(() => kept.removeUser("fang")), "closed");
+  assert(auth.canAccess("view", "fang", "hbo"));
+});
+
+test("a snapshot stays fixed, and outlives its Auth", async (auth) => {
+  const view = auth.snapshot();
+  await auth.update((policy) => policy.removeDomain("premium"));
+  assert(!auth.canAccess("view", "fang", "hbo"));
+  auth[Symbol.dispose]();
+  assert(view.canAccess("view", "fang", "hbo"));
+  assert(!("setDomain" in view));
+  view[Symbol.dispose]();
+  view[Symbol.dispose]();
+  assertEquals(thrown(() => view.listUsers()), "closed");
+  assertEquals(thrown(() => auth.canAccess("view", "fang", "hbo")), "closed");
+});
+
+test("changes started together all land, from inside a change too", async (auth) => {
+  const changes = range(30).map((at) => auth.setType(`o${at}`, "many"));
+  await auth.update((policy) => {
+    changes.push(auth.setType("inner", "many"));
+    policy.setType("outer", "many");
+  });
+  await Promise.all(changes);
+  assertEquals(auth.typeInfo("many").length, 32);
+});
+
+test("a login that a removal overtakes fails", async (auth) => {
+  const { subtle } = crypto;
+  subtle.deriveBits = async (...args) => {
+    delete subtle.deriveBits;
+    await auth.update((policy) => policy.removeUser("fang"));
+    return subtle.deriveBits(...args);
+  };
+  assertEquals(await auth.authenticate("fang", "123456"), false);
+});
+
+test("what is no name gets a plain no, even from **", async (auth) => {
+  await auth.update((policy) => policy.setPattern("**", "channels"));
+  await auth.addAccess("undefined", "premium", "channels");
+  assert(auth.canAccess("view", "fang", "x".repeat(4096)));
+  for (
+    const odd of ["", "x".repeat(4097), "\ud800", undefined, null, 7, ["fang"]]
+  ) {
+    assertEquals(auth.canAccess(odd, "fang", "hbo"), false);
+    assertEquals(auth.canAccess("view", odd, "hbo"), false);
+    assertEquals(auth.canAccess("view", "fang", odd), false);
+    assertEquals(await auth.authenticate("fang", odd), false);
+    await assertRejects(() => auth.setType(odd, "channels"), AuthError);
+  }
+});
+
+test("changing a returned list changes no answer", (auth) => {
+  using view = auth.snapshot();
+  view.objectInfo("cbs").push("channels");
+  view.explain("view", "fang", "cbs").types.push("channels");
+  assert(!auth.canAccess("view", "fang", "cbs"));
+});
+
+test("a chain of 10,000 links answers, and cannot be closed", async (auth) => {
+  await auth.update((policy) => {
+    for (const at of range(10_000)) {
+      policy.nestDomain(at ? `d${at}` : "premium", `d${at + 1}`);
+      policy.nestType(at ? `t${at}` : "channels", `t${at + 1}`);
+    }
+    policy.addAccess("far", "d10000", "t10000");
+  });
+  using view = auth.snapshot();
+  assert(view.canAccess("far", "fang", "hbo"));
+  assertEquals(view.explain("far", "fang", "hbo").domains.length, 10_001);
+  assertEquals(view.whichUsers("far", "hbo"), ["fang"]);
+  assertEquals(view.whichObjects("far", "fang"), ["hbo"]);
+  await assertRejects(
+    () => auth.update((policy) => policy.nestDomain("d10000", "premium")),
+    AuthError,
+    "cycle: d10000 -> premium -> d1 -> ",
+  );
+  await auth.update((policy) => policy.removeDomain("d5000"));
+  assert(!auth.canAccess("far", "fang", "hbo"));
+});
+
+test("a lattice with 2^200 paths answers", async (auth) => {
+  await auth.update((policy) => {
+    for (const at of range(200)) {
+      for (const side of [`left${at}`, `right${at}`]) {
+        policy.nestDomain(at ? `d${at}` : "premium", side);
+        policy.nestDomain(side, `d${at + 1}`);
+      }
+    }
+    policy.addAccess("far", "d200", "channels");
+  });
+  assert(auth.canAccess("far", "fang", "hbo"));
+  assert(!auth.canAccess("further", "fang", "hbo"));
+  assertEquals(auth.domainInfo("d200"), ["fang"]);
+});

@@ -1,0 +1,73 @@
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertThrows,
+} from "@std/assert";
+import { Auth, AuthError } from "../lib/mod.ts";
+import { hashPassword, parseHash, verifyPassword } from "../lib/password.ts";
+import { HASH } from "./support/harness.ts";
+
+Deno.test("a hash from another implementation verifies", async () => {
+  assert(await verifyPassword("p", HASH));
+  assert(await verifyPassword("p", HASH.replace("t=2,p=1", "p=1,t=2")));
+  assert(!await verifyPassword("P", HASH));
+  assert(!await verifyPassword("p", HASH.replace("t=2", "t=3")));
+  assert(!await verifyPassword("p", HASH.replace("P9E", "P8E")));
+});
+
+Deno.test("a new hash has the full cost and a salt of its own", async () => {
+  const [one, other] = [await hashPassword(""), await hashPassword("")];
+  assertMatch(
+    one,
+    /^\$argon2id\$v=19\$m=19456,t=2,p=1\$[\w+/]{22}\$[\w+/]{43}$/,
+  );
+  assert(parseHash(one).salt !== parseHash(other).salt);
+  assert(await verifyPassword("", one));
+  assert(!await verifyPassword("\0", one));
+});
+
+Deno.test("passwords are normalised, and nothing else is equated", async () => {
+  const hash = await hashPassword("caf\u00e9\ufffd");
+  assert(await verifyPassword("cafe\u0301\ufffd", hash));
+  assert(!await verifyPassword("caf\u00e9\ud800", hash));
+  await assertRejects(() => hashPassword("\ud800"), AuthError, "well-formed");
+});
+
+Deno.test("an unknown user costs the same work as a known one", async () => {
+  using auth = Auth.inMemory();
+  await auth.addUser("fang", "123456");
+  const { subtle } = crypto;
+  const costs = [];
+  subtle.deriveBits = (algorithm, ...rest) => {
+    costs.push({ ...algorithm, nonce: algorithm.nonce.length });
+    return SubtleCrypto.prototype.deriveBits.call(subtle, algorithm, ...rest);
+  };
+  await auth.authenticate("fang", "guess");
+  await auth.authenticate("nobody", "guess");
+  delete subtle.deriveBits;
+  assertEquals(costs.length, 2);
+  assertEquals(costs[0], costs[1]);
+});
+
+Deno.test("a malformed hash is refused without being shown", () => {
+  for (
+    const [from, to] of [
+      ["2id", "2i"],
+      ["v=19", "v=16"],
+      ["t=2", "t=0"],
+      ["t=2", "m=2"],
+      ["m=19456", "m=7"],
+      ["P9E", "P9E="],
+      ["P9E", "P"],
+      ["P9E", "P9E\n"],
+    ]
+  ) {
+    const { message } = assertThrows(
+      () => parseHash(HASH.replace(from, to)),
+      AuthError,
+    );
+    assertEquals(message, "hash is not an Argon2id PHC string");
+  }
+});

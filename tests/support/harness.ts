@@ -1,0 +1,110 @@
+/** Scratch folders, and ways to call the command line. */
+import { assertEquals } from "@std/assert";
+import { parseArguments } from "../../lib/cli/options.ts";
+import { answer } from "../../lib/cli/run.ts";
+
+export const ROOT = Deno.realPathSync(`${import.meta.dirname}/../..`);
+export const AUTH = `${ROOT}/auth`;
+export const DENO = Deno.execPath();
+
+/** `make stress` runs the long forms. */
+export const STRESS = Deno.env.get("STRESS") === "1";
+
+/** For fast-check: seeded, and twenty times as long under stress. */
+export function runs(count) {
+  return { seed: 20261221, numRuns: STRESS ? count * 20 : count };
+}
+
+/** The password `p`, as hash-wasm hashes it. */
+export const HASH =
+  "$argon2id$v=19$m=19456,t=2,p=1$AAAAAAAAAAAAAAAAAAAAAA$zEq/F3gfkqyeNg/+9zyB//LZufh740gzllq1KDPtP9E";
+
+/** Numbers from 0 up to 1, the same for the same seed. */
+export function seeded(seed) {
+  return () => (seed = seed * 48271 % 0x7fffffff) / 0x7fffffff;
+}
+
+export function range(count) {
+  return Array.from({ length: count }, (_, at) => at);
+}
+
+export function sleep(ms) {
+  return new Promise((wake) => setTimeout(wake, ms));
+}
+
+/** Whether a shell command works here. */
+export function works(command) {
+  return new Deno.Command("sh", { args: ["-c", command] }).outputSync().success;
+}
+
+/** Runs a program to its end. */
+export async function exec(program, args, options = {}) {
+  const { code, stdout, stderr } = await new Deno.Command(program, {
+    args,
+    stdin: "null",
+    ...options,
+  }).output();
+  const text = new TextDecoder();
+  return { code, out: text.decode(stdout), err: text.decode(stderr) };
+}
+
+/** A folder that is gone when the test ends. The state is in its `tables`. */
+export class Scratch {
+  path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "auth-test-" }));
+  dir = `${this.path}/tables`;
+  state = `${this.dir}/state.json`;
+
+  /** Writes a file, and gives its path. */
+  write(name, content) {
+    const path = `${this.path}/${name}`;
+    const isText = typeof content === "string";
+    Deno.writeFileSync(
+      path,
+      isText ? new TextEncoder().encode(content) : content,
+    );
+    return path;
+  }
+
+  /** The text of the state file. */
+  read() {
+    return Deno.readTextFileSync(this.state);
+  }
+
+  /** Calls the built executable, whose standard error must stay empty. */
+  async auth(...args) {
+    const env = { AUTH_DIR: "" };
+    const { code, out, err } = await exec(AUTH, args, { cwd: this.path, env });
+    assertEquals(err, "");
+    return { code, out };
+  }
+
+  /** As `auth`, for a call that must print `Success`. */
+  async must(...args) {
+    assertEquals(await this.auth(...args), { code: 0, out: "Success\n" });
+  }
+
+  /** Calls the same code in this process, which is much quicker. */
+  async call(...args) {
+    const { exit, lines, json } = await answer(
+      parseArguments(["--dir", this.dir, ...args]),
+    );
+    const out = [...lines].join("\n").replaceAll(`${this.path}/`, "");
+    return { code: exit, out, json };
+  }
+
+  /** Applies commands, which must succeed. */
+  async given(commands) {
+    const { out } = await this.call("Apply", this.write("given", commands));
+    assertEquals(out, "Success");
+  }
+
+  /** Runs a shell script in the folder, with `auth` on its PATH. */
+  sh(script) {
+    const env = { PATH: `${ROOT}:${Deno.env.get("PATH")}`, AUTH_DIR: "" };
+    return exec("sh", ["-ec", script], { cwd: this.path, env });
+  }
+
+  [Symbol.dispose]() {
+    Deno.removeSync(this.path, { recursive: true });
+  }
+}
