@@ -25,7 +25,7 @@ test: auth
 check: .build/imports
 	.build/deno fmt --check
 	.build/deno lint
-	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts
+	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/bench/*.ts
 	shellcheck -x .ci/run tools/*.sh tests/*.sh tests/shell/*.sh
 
 interop: auth
@@ -36,7 +36,7 @@ stress: auth
 
 # TABLES names a folder of tables to measure too; ONLY picks parts by name.
 bench: auth
-	@$(RUN) run --allow-all --v8-flags=--expose-gc tools/bench/main.ts "$(TABLES)" "$(ONLY)"
+	@$(RUN) run --allow-all --v8-flags=--max-old-space-size=8192 tools/bench/main.ts "$(TABLES)" "$(ONLY)"
 
 install: auth
 	@tools/install.sh "$(DESTDIR)$(PREFIX)"

@@ -1,0 +1,35 @@
+/**
+ * `make bench`: ratios, measured side by side in one run. Every answer that is
+ * timed is checked. docs/performance.md describes the method.
+ */
+import { wholeCalls } from "./calls.ts";
+import { afterWrite, liveChecks, patterns, snapshotChecks } from "./checks.ts";
+import { casbinImport, growth } from "./growth.ts";
+import { Workloads } from "./workloads.ts";
+
+const PARTS = {
+  calls: wholeCalls,
+  snapshot: snapshotChecks,
+  live: liveChecks,
+  reload: afterWrite,
+  patterns,
+  casbin: casbinImport,
+  growth,
+};
+
+const [tables, only] = Deno.args;
+const chosen = Object.entries(PARTS).filter(([name]) =>
+  !only || only.split(",").includes(name)
+);
+if (chosen.length === 0) {
+  console.error(`Error: ONLY takes ${Object.keys(PARTS).join(",")}`);
+  Deno.exit(2);
+}
+
+console.log(
+  `Deno ${Deno.version.deno} on ${Deno.build.target}, ` +
+    `${navigator.hardwareConcurrency} cores; ` +
+    `built ${Deno.readTextFileSync(".build/route").trim()}`,
+);
+using workloads = new Workloads(tables);
+for (const [, part] of chosen) await part(workloads);
