@@ -60,5 +60,6 @@ unset NODE_OPTIONS OTEL_DENO DENO_AUDIT_PERMISSIONS DENO_COMPAT DENO_CONNECTED \
   DENO_COVERAGE_DIR DENO_LOG DENO_PERMISSION_BROKER_PATH DENO_TRACE_PERMISSIONS \
   DENO_UNSTABLE_CONTROL_SOCK DENO_V8_FLAGS RUST_LOG
 export DENO_DIR="$cache/deno" DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
+# Opening the code cache takes longer than compiling the program.
 exec "$cache/$runtime/deno" run --quiet --no-config --no-lock --no-npm --no-remote \
-  @PERMISSIONS@ "$cache/$program/main.js" "$@"
+  --no-code-cache @PERMISSIONS@ "$cache/$program/main.js" "$@"

@@ -1,6 +1,6 @@
 /**
  * The one table of commands. Dispatch, operand counts, help, completions and
- * `Apply` all follow from it. What few calls need is loaded when it is used.
+ * `Apply` all follow from it.
  */
 import { AuthError } from "../error.ts";
 import { addUser, hashOf, setHash } from "../policy/users.ts";
@@ -9,6 +9,10 @@ import type { Call, Command } from "./command.ts";
 
 const PASSWORD: Command["options"] = ["password-file", "encoding"];
 const TABLE: Command["options"] = ["ignore-column", "encoding"];
+
+/** Loads what few calls need. */
+export const extras = () => import("./extras.ts");
+const tables = () => import("./tables.ts");
 
 function group(group: string, commands: Command[]): Command[] {
   return commands.map((command) => ({ ...command, group }));
@@ -35,7 +39,7 @@ export const COMMANDS: readonly Command[] = [
     operands: ["operation", "user", "object"],
     summary: "Check access, and say why",
     example: "view liam hbo",
-    run: async (call) => (await import("./explain.ts")).explain(call),
+    run: async (call) => (await extras()).explain(call),
   }]),
 
   ...group("Users and domains", [{
@@ -236,41 +240,41 @@ export const COMMANDS: readonly Command[] = [
     summary: "Run a file of changes, all or nothing",
     example: "changes.auth",
     options: ["encoding"],
-    run: async (call) => (await import("./apply.ts")).apply(call),
+    run: async (call) => (await extras()).apply(call),
   }, {
     name: "Import csv",
     operands: ["FILE..."],
     summary: "Add tables, all or nothing",
     example: "users.csv objects.csv access.csv",
     options: TABLE,
-    run: async (call) => (await import("./tables.ts")).importCsv(call),
+    run: async (call) => (await tables()).importCsv(call),
   }, {
     name: "Import casbin",
     operands: ["MODEL", "POLICY"],
     summary: "Add a Casbin policy, all or nothing",
     example: "model.conf policy.csv",
     options: ["encoding"],
-    run: async (call) => (await import("./transfer.ts")).importCasbin(call),
+    run: async (call) => (await extras()).importCasbin(call),
   }, {
     name: "Export csv",
     operands: ["DIR"],
     summary: "Write the policy as tables",
     example: "backup",
     options: ["with-hashes"],
-    run: async (call) => (await import("./transfer.ts")).exportCsv(call),
+    run: async (call) => (await extras()).exportCsv(call),
   }, {
     name: "Export spicedb",
     operands: [],
     summary: "Print the policy for zed import",
     example: "> policy.yaml",
-    run: async (call) => (await import("./transfer.ts")).exportSpiceDb(call),
+    run: async (call) => (await extras()).exportSpiceDb(call),
   }, {
     name: "Test",
     operands: ["FILE"],
     summary: "Check a table of expected answers",
     example: "expectations.csv",
     options: TABLE,
-    run: async (call) => (await import("./tables.ts")).test(call),
+    run: async (call) => (await tables()).test(call),
   }]),
 
   ...group(
@@ -280,8 +284,7 @@ export const COMMANDS: readonly Command[] = [
       operands: [],
       summary: `Print completions for ${shell}`,
       example: shell === "fish" ? "| source" : `> auth.${shell}`,
-      run: async (call) =>
-        (await import("./completions.ts")).completions(shell, call),
+      run: async (call) => (await extras()).completions(shell, call),
     })),
   ),
 ];

@@ -8,7 +8,7 @@ import {
   findCommand,
   requireCount,
 } from "./command.ts";
-import { COMMANDS } from "./commands.ts";
+import { COMMANDS, extras } from "./commands.ts";
 import { type Arguments, parseArguments } from "./options.ts";
 import { print } from "./terminal.ts";
 
@@ -25,7 +25,7 @@ export async function answer(parsed: Arguments): Promise<Answer> {
   } catch (error) {
     const answer = failure(error);
     if (answer.exit !== 2) return answer;
-    const { hintFor } = await import("./hints.ts");
+    const { hintFor } = await extras();
     return {
       ...answer,
       hint: hintFor(error as AuthError, COMMANDS, parsed.words),
@@ -37,8 +37,8 @@ async function dispatch(
   { options, given, words, mistake }: Arguments,
 ): Promise<Answer> {
   if (mistake) throw mistake;
-  if (options.help) return (await import("./help.ts")).help(COMMANDS, words);
-  if (options.version) return (await import("./help.ts")).version();
+  if (options.help) return (await extras()).help(COMMANDS, words);
+  if (options.version) return (await extras()).version();
 
   const { command, operands } = findCommand(COMMANDS, words);
   for (const { name, general } of given) {
@@ -51,7 +51,7 @@ async function dispatch(
   const passwordFile = options["password-file"];
   requireCount(command, operands.length + (passwordFile ? 1 : 0));
   if (passwordFile) {
-    const { readPassword } = await import("../formats/input.ts");
+    const { readPassword } = await extras();
     operands.push(readPassword(passwordFile, options.encoding));
   }
 

@@ -3,7 +3,7 @@ import { type Call, race, run } from "./measure.ts";
 import { ratio, round, table } from "./report.ts";
 import { auth, times, type Workload, type Workloads } from "./workloads.ts";
 
-const ROUNDS = 41;
+const ROUNDS = 101;
 
 /** CanAccess, SetDomain and DomainInfo. */
 export function wholeCalls(workloads: Workloads): void {
@@ -40,7 +40,7 @@ export function wholeCalls(workloads: Workloads): void {
   const shapes = [1e3, 1e5, 1e6].map((users) => workloads.shape(users));
   const [, large, huge] = shapes;
   const domainInfo = (at: number): Call => {
-    const group = 1 + at * 241;
+    const group = 1 + at * 97;
     const users = times(10, (digit) => `user${group}${digit}\n`).join("");
     return auth(large.dir, ["DomainInfo", `group${group}`], users);
   };

@@ -70,7 +70,12 @@ export function inTurns<Result>(
 ): Result[][] {
   const results = contenders.map((): Result[] => []);
   for (let round = 0; round <= rounds; round++) {
-    contenders.forEach((turn, at) => results[at].push(turn(round)));
+    // In a fixed order, a program can land on the same core every time.
+    const left = [...contenders.keys()];
+    while (left.length > 0) {
+      const [at] = left.splice(Math.random() * left.length, 1);
+      results[at].push(contenders[at](round));
+    }
   }
   return results.map((all) => all.slice(1));
 }
