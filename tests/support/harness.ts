@@ -10,6 +10,16 @@ export const DENO = Deno.execPath();
 /** `make stress` runs the long forms. */
 export const STRESS = Deno.env.get("STRESS") === "1";
 
+/** A state with every table filled, in which fang may view hbo and liam not. */
+export const FIXTURE = Deno.readTextFileSync(
+  `${ROOT}/tests/fixtures/state_v1.json`,
+);
+
+export const DENIED = { code: 1, out: "Error: access denied\n" };
+
+/** The user and group without privileges. */
+export const NOBODY = 65534;
+
 /** For fast-check: seeded, and twenty times as long under stress. */
 export function runs(count) {
   return { seed: 20261221, numRuns: STRESS ? count * 20 : count };
@@ -48,11 +58,38 @@ export async function exec(program, args, options = {}) {
   return { code, out: text.decode(stdout), err: text.decode(stderr) };
 }
 
+/** Starts `body` in a new Deno, with `auth` open on the folder. */
+export function program(dir, body, flags = []) {
+  const source = `
+    import { Auth } from "${ROOT}/lib/mod.ts";
+    const auth = Auth.open(${JSON.stringify(dir)});
+    ${body}`;
+  return new Deno.Command(DENO, {
+    args: ["eval", "--no-config", ...flags, source],
+    stdout: "piped",
+  }).spawn();
+}
+
 /** A folder that is gone when the test ends. The state is in its `tables`. */
 export class Scratch {
   path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "auth-test-" }));
   dir = `${this.path}/tables`;
   state = `${this.dir}/state.json`;
+
+  /** A folder that starts with the fixture, indexed as after any write. */
+  static async filled() {
+    const scratch = new Scratch();
+    Deno.mkdirSync(scratch.dir);
+    scratch.write("tables/state.json", FIXTURE);
+    await scratch.given("SetType a a");
+    await scratch.given("RemoveType a");
+    return scratch;
+  }
+
+  /** The names in the state's folder. */
+  files() {
+    return [...Deno.readDirSync(this.dir)].map(({ name }) => name).sort();
+  }
 
   /** Writes a file, and gives its path. */
   write(name, content) {

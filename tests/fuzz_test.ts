@@ -1,0 +1,169 @@
+/** Each parser gives an answer or an AuthError, whatever it is given. */
+import { assert, assertEquals } from "@std/assert";
+import * as fc from "fast-check";
+import { parseModel } from "../lib/formats/casbin_model.ts";
+import { Auth, AuthError } from "../lib/mod.ts";
+import { parseHash, verifyPassword } from "../lib/password.ts";
+import { requirePattern } from "../lib/policy/pattern.ts";
+import { questions } from "./support/arbitrary.ts";
+import { MATCHERS, modelText } from "./support/casbin.ts";
+import { FIXTURE, HASH, runs, Scratch } from "./support/harness.ts";
+import { Model, naiveMatch } from "./support/model.ts";
+
+const PIECES = [
+  ..."\"'\\,:;[]{}()#$=*?/.&|! \t\r\n\x00019é😀",
+  ...["", "", "", "null", "\\u", "\\ud800", "\u2028", "__proto__", "||"],
+];
+
+/** The text, with a few of its parts replaced by pieces or by other parts. */
+function mutations(text) {
+  const parts = text.match(/\w{1,12}|[^]/gu);
+  const change = fc.tuple(
+    fc.noBias(fc.nat(parts.length - 1)),
+    fc.nat(2),
+    fc.oneof(fc.constantFrom(...PIECES), fc.constantFrom(...parts)),
+  );
+  return fc.array(change, { minLength: 1, maxLength: 3 }).map((changes) =>
+    changes.reduce((all, change) => all.toSpliced(...change), parts).join("")
+  );
+}
+
+/** What `parse` gives, or nothing if it refuses in one clean line. */
+function unlessRefused(parse) {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof AuthError)) throw error;
+    assert(!/\p{Cc}|\$argon2/u.test(error.message), error.message);
+  }
+}
+
+/** Runs a property that says whether its input was taken. Both must occur. */
+async function fuzz(inputs, count, property) {
+  const outcomes = new Set();
+  await fc.assert(
+    fc.asyncProperty(inputs, async (input) => {
+      outcomes.add(Boolean(await property(input)));
+    }),
+    runs(count),
+  );
+  assertEquals(outcomes.size, 2);
+}
+
+/** The policy as `JSON.parse` reads it. */
+function modelOf(text) {
+  const state = JSON.parse(text);
+  const facts = (kind, table, ...before) =>
+    Object.entries(table).flatMap(([name, row]) =>
+      row.map((member) => [kind, name, ...before, member])
+    );
+  const model = new Model();
+  model.facts = [
+    ...facts("member", state.memberships),
+    ...facts("inDomain", state.domains),
+    ...facts("typed", state.objects),
+    ...facts("pattern", state.patterns),
+    ...facts("inType", state.types),
+    ...Object.entries(state.access).flatMap(([domain, rights]) =>
+      facts("right", rights, domain)
+    ),
+  ];
+  return model;
+}
+
+Deno.test("a mutated state allows just what its JSON says, or nothing", async () => {
+  using scratch = await Scratch.filled();
+  using auth = Auth.open(scratch.dir);
+  const names = ["view", "delete", "fang", "liam", "anika", "hbo", "films/1"];
+  const hashless = FIXTURE.replace(/"\$argon2.*"/g, "null");
+  await fuzz(mutations(hashless), 3000, (text) => {
+    scratch.write("tables/state.json", text);
+    using view = unlessRefused(() => auth.snapshot());
+    if (!view) return false;
+    const model = modelOf(text);
+    for (const [operation, user, object] of questions(names)) {
+      assertEquals(
+        view.canAccess(operation, user, object),
+        model.grants(operation, model.domainsOf(user), model.typesOf(object)),
+      );
+    }
+    return true;
+  });
+});
+
+Deno.test("a mutated index changes no answer", async () => {
+  using scratch = await Scratch.filled();
+  const index = Deno.readTextFileSync(`${scratch.state}.index`);
+  const { out } = await scratch.call("ListAccess");
+  await fc.assert(
+    fc.asyncProperty(mutations(index), async (text) => {
+      scratch.write("tables/state.json.index", text);
+      assertEquals((await scratch.call("ListAccess")).out, out);
+    }),
+    runs(200),
+  );
+});
+
+const FILES = {
+  "command file": [
+    ["Apply"],
+    `SetType 'a b' "t\\"" # c\nauth NestType x \\\n y\nSetPattern a\\* t\n`,
+  ],
+  table: [["Import", "csv"], 'sep=;\nobject;type;note\n"a;b";t;\nc;"t""";x\n'],
+  "Casbin policy": [
+    ["Import", "casbin", "model"],
+    'p, admin, "a,b", read\n# c\ng, bob, admin\ng2, x, y\n',
+  ],
+};
+
+for (const [name, [command, sample]] of Object.entries(FILES)) {
+  Deno.test(`a mutated ${name} goes in whole or not at all`, async () => {
+    using scratch = await Scratch.filled();
+    const model = scratch.write("model", modelText(MATCHERS.resourceRoles));
+    await fuzz(mutations(sample), 300, async (text) => {
+      scratch.write("tables/state.json", FIXTURE);
+      const { code, out } = await scratch.call(
+        ...command.map((word) => word === "model" ? model : word),
+        scratch.write("input", text),
+      );
+      if (code !== 0) {
+        assert(code < 3 && /^Error: input: \P{Cc}*$/u.test(out), out);
+        assertEquals(scratch.read(), FIXTURE);
+      }
+      const check = await scratch.call("CanAccess", "view", "liam", "hbo");
+      assertEquals(check.code, 1);
+      return code === 0;
+    });
+  });
+}
+
+Deno.test("a mutated pattern is refused, or grants as the naive matcher", () =>
+  fuzz(mutations("a/*/\\*?**\\\\"), 500, async (pattern) => {
+    if (!pattern || !unlessRefused(() => [requirePattern(pattern)])) return;
+    using auth = Auth.inMemory();
+    await auth.update((policy) => policy.setPattern(pattern, "t"));
+    using view = auth.snapshot();
+    for (const name of ["a/b/*cd/e\\", "a/../*cd\\", "a//*😀", pattern]) {
+      assertEquals(view.objectInfo(name).length > 0, naiveMatch(pattern, name));
+    }
+    return true;
+  }));
+
+Deno.test("a mutated hash is refused, or keeps out a wrong password", () =>
+  fuzz(mutations(HASH.replace("19456", "64")), 2000, async (text) => {
+    const hash = unlessRefused(() => parseHash(text));
+    if (hash?.memory < 1000) assert(!await verifyPassword("wrong", text));
+    return hash;
+  }));
+
+Deno.test("a mutated Casbin model is refused, or compares all three parts", () =>
+  fuzz(mutations(modelText(MATCHERS.resourceRoles)), 5000, (text) => {
+    const model = unlessRefused(() => parseModel({ path: "model", text }));
+    if (!model) return false;
+    const [matcher] = /(?<=^\s*m\s*=)[^#;\r\n]*/m.exec(text);
+    for (const part of ["sub", "obj", "act"]) {
+      assertEquals(matcher.split(part).length, 3);
+    }
+    assert(!/[|!]/.test(matcher));
+    return true;
+  }));
