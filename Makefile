@@ -32,7 +32,7 @@ interop: auth
 	$(RUN) test --no-check --allow-all tests/interop
 
 stress: auth
-	STRESS=1 $(RUN) test --no-check --allow-all --ignore=tests/interop tests
+	STRESS=1 $(RUN) test --no-check --allow-all tests/*_test.ts
 
 # TABLES names a folder of tables to measure too; ONLY picks parts by name.
 bench: auth

@@ -5,7 +5,7 @@ set -u
 report=.build/tests.xml
 rm -f "$report"
 tools/deno.sh test --no-check --allow-all --doc --junit-path="$report" \
-  --ignore=tests/interop lib tests
+  lib tests/*_test.ts
 status=$?
 
 count() {
