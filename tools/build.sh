@@ -1,20 +1,19 @@
 #!/bin/sh
 # Usage: build.sh OUTPUT
-# Builds the executable with deno compile or, if its runtime cannot be
-# downloaded, packs the program and Deno itself behind launcher.sh.
+# Bundles the program, and makes it an executable with deno compile or, if its
+# runtime cannot be downloaded, by packing it and Deno behind launcher.sh.
 set -eu
 
 output=$1
 permissions='--allow-read --allow-write --allow-env=AUTH_DIR --no-prompt'
 stage=.build/stage
-export NO_COLOR=1
+export NO_COLOR=1 DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
 
 digest() {
   cat "$@" | { sha256sum 2>/dev/null || shasum -a 256; } | cut -c 1-16
 }
 
 pack() {
-  log=$(tools/deno.sh bundle --code-splitting --minify --outdir "$stage/bundle" main.ts 2>&1) || fail
   program=program-$(digest "$stage"/bundle/*)
   runtime=runtime-$(digest .build/deno)
   mv "$stage/bundle" "$stage/$program"
@@ -36,8 +35,10 @@ fail() {
 
 rm -rf "$stage"
 mkdir -p "$stage"
+# A few bundled files start much sooner than the many modules.
+log=$(tools/deno.sh bundle --code-splitting --minify --outdir "$stage/bundle" main.ts 2>&1) || fail
 # shellcheck disable=SC2086 # The permissions are several words.
-if log=$(tools/deno.sh compile $permissions --exclude-unused-npm --output "$stage/auth" main.ts 2>&1); then
+if log=$(.build/deno compile --no-config $permissions --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
   route='with deno compile'
 elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' &&
   echo "$log" | grep -Eiq 'error sending request|error (reading|decoding).* body|download|bad response'; then
