@@ -148,6 +148,12 @@ Deno.test("a reader restores a lost index, for auth's own layout only", async ()
   }
 });
 
+Deno.test("a call that restores the index lets go of the lock again", async () => {
+  using scratch = await Scratch.filled();
+  Deno.removeSync(`${scratch.state}.index`);
+  await scratch.must("AddUser", "mei", "p");
+});
+
 Deno.test("a change that changes nothing writes nothing", async () => {
   using scratch = await Scratch.filled();
   const stamp = () => {

@@ -35,8 +35,9 @@ fail() {
 
 rm -rf "$stage"
 mkdir -p "$stage"
-# A few bundled files start much sooner than the many modules.
-log=$(tools/deno.sh bundle --code-splitting --minify --outdir "$stage/bundle" main.ts 2>&1) || fail
+# A few bundled files start much sooner than the many modules. No --minify:
+# it drops `using` from a variable that is read once, and so leaks locks.
+log=$(tools/deno.sh bundle --code-splitting --outdir "$stage/bundle" main.ts 2>&1) || fail
 # shellcheck disable=SC2086 # The permissions are several words.
 if log=$(.build/deno compile --no-config $permissions --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
   route='with deno compile'

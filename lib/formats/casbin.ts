@@ -45,8 +45,11 @@ export function parsePolicy({ path, text }: Input, model: Model): CasbinPolicy {
     const side = (["subject", "object"] as const)
       .find((side) => model.groups[side] === kind);
     if (kind !== "p" && !side) {
-      const name = /^[pg]\d{0,3}$/.test(kind) ? ` ${kind}` : "";
-      throw invalid(`unknown kind of line${name}: the model does not use it`);
+      throw invalid(
+        /^[pg]\d{0,3}$/.test(kind)
+          ? `unknown kind of line ${kind}: the model does not use it`
+          : "unknown kind of line: it must start with p, g or g2, and a comma",
+      );
     }
     const width = side ? 2 : 3;
     if (cells.length !== width) {
