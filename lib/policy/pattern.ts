@@ -7,45 +7,42 @@ const ONE = -1; // ?
 const RUN = -2; // *
 const ANY = -3; // **
 
+const ESCAPE = /\\(.)/gsu;
+const LITERAL = /^(?:[^*?\\]|\\.)*/su;
+const TOKEN = /\\.|\*\*|./gsu;
 const SLASH = 0x2f;
 const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
 
 /** Refuses a malformed pattern. */
 export function requirePattern(text: string): void {
-  new Pattern(text);
+  if (!text.replace(ESCAPE, "").endsWith("\\")) return;
+  throw new AuthError(
+    "invalid_pattern",
+    `invalid pattern ${show(text)}: it ends in a lone backslash`,
+  );
 }
 
-/** A pattern, ready to match. */
+/** A well-formed pattern. Most are never tried, so it is compiled late. */
 class Pattern {
   /** The pattern as it was written. */
   readonly text: string;
   /** The literal text before the first wildcard. */
-  readonly prefix: string = "";
-  readonly #steps: number[] = [];
+  readonly prefix: string;
+  readonly #rest: string;
+  #steps: number[] | undefined;
 
   constructor(text: string) {
+    const [literal] = LITERAL.exec(text)!;
     this.text = text;
-    for (const [token] of text.matchAll(/\\.|\*\*|./gsu)) {
-      if (token === "\\") {
-        throw new AuthError(
-          "invalid_pattern",
-          `invalid pattern ${show(text)}: it ends in a lone backslash`,
-        );
-      }
-      const literal = token[0] === "\\" ? token.slice(1) : token;
-      if (token === "**") this.#steps.push(ANY);
-      else if (token === "*") this.#steps.push(RUN);
-      else if (token === "?") this.#steps.push(ONE);
-      else if (this.#steps.length === 0) this.prefix += literal;
-      else this.#steps.push(literal.codePointAt(0)!);
-    }
+    this.prefix = literal.replace(ESCAPE, "$1");
+    this.#rest = text.slice(literal.length);
   }
 
   /** Takes at most the pattern's length times the name's. */
   matches(name: string): boolean {
-    const steps = this.#steps;
-    if (steps.length === 0) return name === this.prefix;
+    if (this.#rest === "") return name === this.prefix;
     if (!name.startsWith(this.prefix) || DOT_SEGMENT.test(name)) return false;
+    const steps = this.#steps ??= this.#rest.match(TOKEN)!.map(stepOf);
 
     // fits[n]: the first n steps match what has been read of the name.
     const fits = [true];
@@ -69,6 +66,13 @@ class Pattern {
     }
     return fits[steps.length];
   }
+}
+
+function stepOf(token: string): number {
+  if (token === "?") return ONE;
+  if (token === "*") return RUN;
+  if (token === "**") return ANY;
+  return token.codePointAt(token[0] === "\\" ? 1 : 0)!;
 }
 
 /** Many patterns, filed by prefix so that a name meets only likely ones. */
