@@ -21,7 +21,6 @@ Deno.test("words are quoted as sh quotes them", async () => {
     "\\ ",
     "\\'",
     "\\#",
-    "'\n'",
     '"\\\n"',
     "a\\\nb",
     "';'",
@@ -30,7 +29,7 @@ Deno.test("words are quoted as sh quotes them", async () => {
     parts.join("")
   );
   const line = fc.tuple(
-    fc.array(word, { minLength: 1 }),
+    fc.array(fc.oneof(word, word, fc.constant("'a\n'\\'")), { minLength: 1 }),
     fc.constantFrom(" ", "\t ", " \\\n "),
     fc.constantFrom("", " # it's"),
   )
@@ -101,6 +100,11 @@ Deno.test("a bad line is named, shows no password, and stops it all", async () =
         `AddUser b ${"hunter2".repeat(600)}`,
         2,
         "password is longer than 4,096 bytes",
+      ],
+      [
+        "AddUser o'brien hunter2\nRemoveUser a\nAddUser o'neil p",
+        2,
+        "a quote is not closed on its line; quote the whole word",
       ],
       ["hunter2", 2, "invalid command"],
       ["AdUser b hunter2", 2, "invalid command AdUser"],

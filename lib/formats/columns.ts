@@ -65,21 +65,44 @@ export function headerOf(
 
 /** Refuses a column that would be passed over without the user's word. */
 export function requireKnownColumns(
-  { names, places }: Header,
+  header: Header,
   cells: string[],
   ignored: string[],
 ): void {
-  names.forEach((name, place) => {
-    if (name === "" || places.includes(place) || DESCRIPTIVE.test(name)) return;
-    if (ignored.map(nameOf).includes(name)) return;
-    const column = show(cells[place].slice(0, 100));
-    throw invalid(
-      places.includes(names.indexOf(name))
-        ? `column ${column} is repeated`
-        : `unknown column ${column}; if it has no bearing on access, pass ` +
-          `over it with --ignore-column`,
-    );
-  });
+  const { names, places } = header;
+  const place = unknownColumn(header, ignored);
+  if (place === -1) return;
+  const column = show(cells[place].slice(0, 100));
+  throw invalid(
+    places.includes(names.indexOf(names[place]))
+      ? `column ${column} is repeated`
+      : `unknown column ${column}; if it has no bearing on access, pass ` +
+        `over it with --ignore-column`,
+  );
+}
+
+/** Whether a row under a header would pass as a header itself. */
+export function couldBeHeader(
+  cells: string[],
+  under: Header,
+  ignored: string[],
+): boolean {
+  if (!cells.some(isColumn)) return false;
+  const header = headerOf(cells, ignored);
+  return header !== undefined && unknownColumn(header, ignored) === -1 &&
+    cells.filter(Boolean).length >= Math.min(2, widthOf(under));
+}
+
+/** The number of columns, without empty ones at the end. */
+export function widthOf({ names }: Header): number {
+  return names.findLastIndex(Boolean) + 1;
+}
+
+function unknownColumn({ names, places }: Header, ignored: string[]): number {
+  return names.findIndex((name, place) =>
+    name !== "" && !places.includes(place) && !DESCRIPTIVE.test(name) &&
+    !ignored.map(nameOf).includes(name)
+  );
 }
 
 function nameOf(cell: string): string {

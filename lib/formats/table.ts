@@ -3,11 +3,13 @@ import { CsvError, type Options, parse } from "csv-parse/sync";
 import type { Numbered, Progress } from "./batch.ts";
 import { fromCell } from "./cells.ts";
 import {
+  couldBeHeader,
   type Header,
   headerOf,
   HEADERS,
   requireKnownColumns,
   type Shape,
+  widthOf,
 } from "./columns.ts";
 import { atLine, type Input, invalid, LINE_END } from "./input.ts";
 
@@ -67,11 +69,11 @@ export function readTable(
   );
   const rows: Row[] = [];
   let lines: string[] | undefined;
-  const repeatsHeader = (cells: string[], line: number): boolean => {
-    const [place] = header.places;
-    if (cells[place]?.toLowerCase() !== header.names[place]) return false;
+  const isHeader = (cells: string[], line: number): boolean => {
+    if (!couldBeHeader(cells, header, ignored)) return false;
+    // Quotes that the first header lacks mark the cells as names.
     lines ??= text.split(LINE_END);
-    return lines[line - 1].replace("\ufeff", "") === lines[first - 1];
+    return !lines[line - 1].includes('"') || lines[first - 1].includes('"');
   };
 
   // The parser's line count is off after a quoted CRLF, so this keeps its own.
@@ -82,7 +84,11 @@ export function readTable(
     linesInRows += cells.reduce((sum, cell) => sum + lineEndsIn(cell), 1);
     if (line === first || cells.every((cell) => cell === "")) return;
     if (rows.length % 1024 === 0) progress("Reading rows", rows.length);
-    if (repeatsHeader(cells, line)) throw invalid("the header is repeated");
+    if (isHeader(cells, line)) {
+      throw invalid(
+        "a second header; keep to one table a file, and quote such names",
+      );
+    }
     rows.push({ line, cells: pick(header, cells) });
   };
   try {
@@ -113,18 +119,17 @@ function findStart({ path, text }: Input, ignored: string[]): Start {
     if (!best) continue;
     const { cells, delimiter } = best;
     const header = headerOf(cells, ignored)!;
-    let line = index + 1;
+    const above = lines.slice(0, index).map((line) => cellsOf(line, delimiter));
+    const stray = strayRowIn(above, header);
+    if (stray !== undefined) {
+      const cause = `a row stands above the header of line ${index + 1}; ` +
+        "a title may, with an empty line under it";
+      throw atLine(invalid(cause), path, stray + 1);
+    }
     try {
       requireKnownColumns(header, cells, ignored);
-      // Sorting a sheet can move the header down among the rows.
-      const above = cellsOf(lines[--line - 1] ?? "", delimiter);
-      if (above.filter(Boolean).length >= Math.max(2, countOf(header))) {
-        throw invalid(
-          "a row stands above the header; if it is a title, leave an empty line under it",
-        );
-      }
     } catch (error) {
-      throw atLine(error, path, line);
+      throw atLine(error, path, index + 1);
     }
     return { header, delimiter, line: index + 1 };
   }
@@ -133,9 +138,20 @@ function findStart({ path, text }: Input, ignored: string[]): Start {
   throw atLine(invalid(`${cause}; expected ${HEADERS}`), path, first + 1 || 1);
 }
 
-/** How many cells a row of data fills at least. */
-function countOf({ shape, places }: Header): number {
-  return shape === "users" ? 1 : places.length;
+/**
+ * The first line above the header that could be a row, unless it can be taken
+ * for a title. Sorting a sheet can move the header down among the rows.
+ */
+function strayRowIn(above: string[][], header: Header): number | undefined {
+  const filled = above.map((cells) => cells.filter(Boolean).length);
+  const least = header.shape === "users"
+    ? Math.min(2, widthOf(header))
+    : header.places.length;
+  const [first, second] = [...above.keys()].filter((at) =>
+    filled[at] >= least && !above[at][0].startsWith("#")
+  );
+  const setOff = least === 1 || filled.includes(0, first);
+  return second === undefined && setOff ? undefined : first;
 }
 
 function cellsOf(line: string, delimiter: string): string[] {
@@ -146,8 +162,9 @@ function cellsOf(line: string, delimiter: string): string[] {
   }
 }
 
-function pick({ shape, names, places }: Header, cells: string[]): string[] {
-  const width = names.findLastIndex(Boolean) + 1;
+function pick(header: Header, cells: string[]): string[] {
+  const { shape, names, places } = header;
+  const width = widthOf(header);
   if (cells.length < width) {
     throw invalid(`too few cells: ${cells.length} for ${width} columns`);
   }

@@ -67,11 +67,19 @@ export function parseStatements(input: Input): Statement[] {
   };
   const word = (): string => {
     let result = "";
+    let hasBare = false;
     for (const start = at; !endsWord();) {
       if (text[at] === "'") result += singleQuoted();
       else if (text[at] === '"') result += doubleQuoted();
       else if (text[at] === "\\") result += escaped();
-      else result += bare(at === start);
+      else {
+        result += bare(at === start);
+        hasBare = true;
+      }
+    }
+    // Two stray apostrophes would swallow the commands between them.
+    if (hasBare && result.includes("\n")) {
+      fail("a quote is not closed on its line; quote the whole word");
     }
     return result;
   };
