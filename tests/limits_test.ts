@@ -57,6 +57,18 @@ Deno.test("names and passwords may have 4,096 bytes, and no more", async () => {
   }
 });
 
+Deno.test("arguments that are not UTF-8 are never taken for each other", async () => {
+  using scratch = new Scratch();
+  await scratch.must("AddUser", "fang", "p\ufffdss");
+  await scratch.must("Authenticate", "fang", "p\ufffdss");
+  for (const bytes of ["\\344", "\\303", "\\364\\220\\200\\200"]) {
+    const password = `"$(printf 'p${bytes}ss')"`;
+    for (const call of ["Authenticate fang", "AddUser liam"]) {
+      assert((await scratch.sh(`auth ${call} ${password}`)).code !== 0);
+    }
+  }
+});
+
 Deno.test("an input past a limit is refused under a cap", async () => {
   using scratch = new Scratch();
   sparse(scratch, "huge", LIMITS.inputBytes + 1);

@@ -1,7 +1,7 @@
 #!/bin/sh
 # The head of a packed auth; a tar archive of Deno and the program follows it.
 # The first run unpacks them into a private cache. Later runs start no process
-# but Deno.
+# but Deno, unless an argument goes beyond ASCII.
 # shellcheck disable=SC3067 # Every sh in use has test -O.
 # shellcheck disable=SC2030,SC2031 # PATH is meant to change in subshells only.
 
@@ -48,6 +48,14 @@ mine() {
   case $1 in /?*) ;; *) return 1 ;; esac
   if [ -e "$1" ]; then [ -O "$1" ]; else mine "${1%/*}"; fi
 }
+
+# Deno would read all bytes that are not UTF-8 as one and the same character.
+case $* in *[!\ -~]*)
+  printf '%s\n' "$@" | PATH=/usr/bin:/bin:$PATH iconv -f UTF-8 -t UTF-16 >/dev/null 2>&1 || {
+    echo 'Error: an argument is not UTF-8'
+    exit 2
+  }
+esac
 
 base=${XDG_CACHE_HOME:-$HOME/.cache}
 if ! { mine "$base" && ready "$base/auth"; } &&
