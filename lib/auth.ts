@@ -1,20 +1,18 @@
 import { AuthError } from "./error.ts";
+import { requireName } from "./names.ts";
 import { hashPassword, verifyPassword } from "./password.ts";
+import type { Draft } from "./policy/draft.ts";
 import { Policy } from "./policy/policy.ts";
 import { Resolver } from "./policy/resolver.ts";
 import type { Tables } from "./policy/tables.ts";
-import {
-  addUser,
-  hashOf,
-  requireNewUser,
-  requireUser,
-  setHash,
-} from "./policy/users.ts";
+import { addUser, hashOf, setHash } from "./policy/users.ts";
 import { END, type InfoOptions, PolicyView } from "./policy/view.ts";
 import { Snapshot } from "./snapshot.ts";
 import { DiskStore } from "./store/disk.ts";
 import { MemoryStore } from "./store/memory.ts";
 import type { Store } from "./store/store.ts";
+
+type Change<Result> = (policy: Policy) => Result;
 
 /**
  * Users, objects and the rights between them. It always answers from the latest
@@ -26,6 +24,7 @@ export class Auth implements Disposable {
   #resolver: Resolver | undefined;
   /** Settles when the transactions started so far have ended. */
   #queue: Promise<unknown> = Promise.resolve();
+  #changing = false;
 
   private constructor(store: Store) {
     this.#store = store;
@@ -45,17 +44,20 @@ export class Auth implements Disposable {
   }
 
   /** Adds a user. Fails with `username_missing` or `user_exists`. */
-  async addUser(user: string, password: string): Promise<void> {
-    requireNewUser(this.#view(), user);
-    const hash = await hashPassword(password);
-    await this.update((policy) => addUser(policy, user, hash));
+  addUser(user: string, password: string): Promise<void> {
+    return this.#enqueue(async () => {
+      requireName("user", user);
+      const hash = await hashPassword(password);
+      return (policy) => addUser(policy, user, hash);
+    });
   }
 
   /** Replaces a user's password. Fails with `no_such_user`. */
-  async setPassword(user: string, password: string): Promise<void> {
-    requireUser(this.#view(), user);
-    const hash = await hashPassword(password);
-    await this.update((policy) => setHash(policy, user, hash));
+  setPassword(user: string, password: string): Promise<void> {
+    return this.#enqueue(async () => {
+      const hash = await hashPassword(password);
+      return (policy) => setHash(policy, user, hash);
+    });
   }
 
   /**
@@ -116,17 +118,8 @@ export class Auth implements Disposable {
    * });
    * ```
    */
-  async update<Result>(change: (policy: Policy) => Result): Promise<Result> {
-    const store = this.#open();
-    const done = this.#queue.then(() =>
-      store.transact((draft) => runChange(change, new Policy(draft)))
-    );
-    this.#queue = done.then(() => {}, () => {});
-    try {
-      return await done;
-    } finally {
-      if (!this.#store) store[Symbol.dispose]();
-    }
+  update<Result>(change: (policy: Policy) => Result): Promise<Result> {
+    return this.#enqueue(() => Promise.resolve(change));
   }
 
   /** The policy as it is now, for reviews and for many checks in a row. */
@@ -144,6 +137,45 @@ export class Auth implements Disposable {
     this.#store = this.#resolver = undefined;
   }
 
+  /** Prepares a change at once, and commits changes in the order of the calls. */
+  #enqueue<Result>(prepare: () => Promise<Change<Result>>): Promise<Result> {
+    // Thrown, so that the transaction which it would escape from fails too.
+    if (this.#changing) {
+      const message = "inside update, change its policy and not the Auth";
+      throw new AuthError("invalid_argument", message);
+    }
+    const commit = async (earlier: Promise<unknown>): Promise<Result> => {
+      const store = this.#open();
+      const change = prepare();
+      await Promise.allSettled([earlier, change]);
+      try {
+        const ready = await change;
+        return await store.transact((draft) => this.#run(ready, draft));
+      } finally {
+        if (!this.#store) store[Symbol.dispose]();
+      }
+    };
+    const done = commit(this.#queue);
+    this.#queue = done.then(() => {}, () => {});
+    // A promise of its own, so that a failure is heard if nobody awaits it.
+    return done.then();
+  }
+
+  #run<Result>(change: Change<Result>, draft: Draft): Result {
+    const policy = new Policy(draft);
+    this.#changing = true;
+    try {
+      const result = change(policy);
+      if (!(result instanceof Promise)) return result;
+      // What follows its first await would fail on the ended policy.
+      result.catch(() => {});
+      throw new AuthError("invalid_argument", "update takes no async function");
+    } finally {
+      this.#changing = false;
+      policy[END]();
+    }
+  }
+
   #open(): Store {
     if (this.#store) return this.#store;
     throw new AuthError("closed", "this Auth was disposed of");
@@ -159,20 +191,5 @@ export class Auth implements Disposable {
       this.#resolver = new Resolver(tables);
     }
     return this.#resolver;
-  }
-}
-
-function runChange<Result>(
-  change: (policy: Policy) => Result,
-  policy: Policy,
-): Result {
-  try {
-    const result = change(policy);
-    if (!(result instanceof Promise)) return result;
-    // What follows its first await would fail on the ended policy.
-    result.catch(() => {});
-    throw new AuthError("invalid_argument", "update takes no async function");
-  } finally {
-    policy[END]();
   }
 }

@@ -78,14 +78,27 @@ test("a snapshot stays fixed, and outlives its Auth", async (auth) => {
   assertEquals(thrown(() => auth.canAccess("view", "fang", "hbo")), "closed");
 });
 
-test("changes started together all land, from inside a change too", async (auth) => {
-  const changes = range(30).map((at) => auth.setType(`o${at}`, "many"));
-  await auth.update((policy) => {
-    changes.push(auth.setType("inner", "many"));
+test("changes started together land in the order of the calls", async (auth) => {
+  await Promise.all([
+    auth.addUser("liam", "first"),
+    auth.setDomain("liam", "premium"),
+    ...range(4).map((at) => auth.setPassword("liam", `p${at}`)),
+    rejection(() => auth.addUser("", "p")),
+    ...range(30).map((at) => auth.setType(`o${at}`, "many")),
+  ]);
+  assert(await auth.authenticate("liam", "p3"));
+  assert(auth.canAccess("view", "liam", "hbo"));
+  assertEquals(auth.typeInfo("many").length, 30);
+});
+
+test("no change escapes a transaction through the Auth", async (auth) => {
+  const slip = (policy) => {
     policy.setType("outer", "many");
-  });
-  await Promise.all(changes);
-  assertEquals(auth.typeInfo("many").length, 32);
+    auth.setType("inner", "many");
+  };
+  assertEquals(await rejection(() => auth.update(slip)), "invalid_argument");
+  await auth.setType("later", "many");
+  assertEquals(auth.typeInfo("many"), ["later"]);
 });
 
 test("a login that a removal overtakes fails", async (auth) => {

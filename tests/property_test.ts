@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { Auth } from "../lib/mod.ts";
 import { RESOLVER } from "../lib/policy/view.ts";
-import { readIndex } from "../lib/store/index.ts";
+import { readIndex } from "../lib/store/index_file.ts";
 import { parseState } from "../lib/store/parse.ts";
 import { attempt, AWKWARD, history, questions } from "./support/arbitrary.ts";
 import { range, runs, Scratch, seeded } from "./support/harness.ts";

@@ -1,10 +1,11 @@
 /** The state file as people treat it. */
 import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { Auth, AuthError } from "../lib/mod.ts";
-import { readIndex } from "../lib/store/index.ts";
+import { readIndex } from "../lib/store/index_file.ts";
 import {
   DENIED,
   FIXTURE,
+  HASH,
   NOBODY,
   Scratch,
   sleep,
@@ -88,6 +89,7 @@ const DAMAGE = [
   [edit('"liam": ["subscribers"]', '"liam": "x"'), "line 11: expected a list"],
   [edit('"liam": null', '"liam": 1'), "line 6: expected a password hash"],
   [edit("$argon2id", "$argon2i"), 'line 4: "anika" in users: hash is not'],
+  [edit('"liam": null', `"${HASH}": "liam"`), 'line 6: "(a hash)" in users'],
   [edit('"liam": [', '"laim": ['), 'line 11: "laim" in memberships: no such'],
   [edit('["content"], "edit"', '["x"], "edit"'), "no such type x"],
   [edit('"hbo"', '""'), 'line 20: "" in objects: missing object'],

@@ -1,6 +1,7 @@
 /** `Explain`: the library's reason in words, and the command that changes it. */
 import { quoteWord } from "../formats/words.ts";
 import type { Allowance, Denial } from "../policy/explain.ts";
+import { DOT_SEGMENT } from "../policy/pattern.ts";
 import { rehearsalOf } from "../policy/policy.ts";
 import { type PolicyView, RESOLVER } from "../policy/view.ts";
 import { show, sorted } from "../text.ts";
@@ -98,6 +99,9 @@ function whyDenied(
     `object ${show(object)} has ${named("type", types)}`,
     `${named("domain", holders)} may ${what}`,
   ];
+  if (DOT_SEGMENT.test(object)) {
+    facts.push("no wildcard matches a name with a . or .. segment");
+  }
 
   // The fewest steps, through the most direct of the names that exist.
   const [granted] = sorted(view[RESOLVER].typesGranted(operation, user));

@@ -11,7 +11,9 @@ const ESCAPE = /\\(.)/gsu;
 const LITERAL = /^(?:[^*?\\]|\\.)*/su;
 const TOKEN = /\\.|\*\*|./gsu;
 const SLASH = 0x2f;
-const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
+
+/** No pattern with a wildcard matches a name that has one. */
+export const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
 
 /** Refuses a malformed pattern. */
 export function requirePattern(text: string): void {

@@ -14,7 +14,7 @@ import {
 import { PolicyView, RESOLVER } from "./view.ts";
 
 /** The project's own way into a policy. Not part of the public interface. */
-export const DRAFT: unique symbol = Symbol("draft");
+export const EDIT: unique symbol = Symbol("edit");
 
 /**
  * The policy inside one transaction. Checks and reviews see the changes made so
@@ -31,17 +31,17 @@ export class Policy extends PolicyView {
   }
 
   /**
-   * The tables, for one change.
+   * Gives the tables for one change, and forgets what was resolved from them.
    * @internal
    */
-  get [DRAFT](): Draft {
+  [EDIT](): Draft {
     this[RESOLVER].forget();
     return this.#draft;
   }
 
   /** Puts the user in the domain, creating the domain. */
   setDomain(user: string, domain: string): void {
-    const { users, memberships, domains } = this[DRAFT];
+    const { users, memberships, domains } = this[EDIT]();
     requireName("domain", domain);
     requireRow("user", users, user);
     create(domains, domain);
@@ -50,7 +50,7 @@ export class Policy extends PolicyView {
 
   /** Gives the object the type, creating the type. */
   setType(object: string, type: string): void {
-    const { objects, types } = this[DRAFT];
+    const { objects, types } = this[EDIT]();
     requireName("object", object);
     requireName("type", type);
     create(types, type);
@@ -59,7 +59,7 @@ export class Policy extends PolicyView {
 
   /** Gives the type to every object that matches, creating the type. */
   setPattern(pattern: string, type: string): void {
-    const { patterns, types } = this[DRAFT];
+    const { patterns, types } = this[EDIT]();
     requireName("pattern", pattern);
     requireName("type", type);
     requirePattern(pattern);
@@ -69,7 +69,7 @@ export class Policy extends PolicyView {
 
   /** Adds the right, creating the domain and the type. */
   addAccess(operation: string, domain: string, type: string): void {
-    const { access, domains, types } = this[DRAFT];
+    const { access, domains, types } = this[EDIT]();
     requireName("operation", operation);
     requireName("domain", domain);
     requireName("type", type);
@@ -84,17 +84,17 @@ export class Policy extends PolicyView {
 
   /** Puts every user of `inner` in `outer` too, creating both. */
   nestDomain(inner: string, outer: string): void {
-    nest("domain", this[DRAFT].domains, inner, outer);
+    nest("domain", this[EDIT]().domains, inner, outer);
   }
 
   /** Gives every object of `inner` the type `outer` too, creating both. */
   nestType(inner: string, outer: string): void {
-    nest("type", this[DRAFT].types, inner, outer);
+    nest("type", this[EDIT]().types, inner, outer);
   }
 
   /** Undoes one {@link setDomain}. */
   unsetDomain(user: string, domain: string): void {
-    const { users, memberships, domains } = this[DRAFT];
+    const { users, memberships, domains } = this[EDIT]();
     requireGiven("user", user);
     requireGiven("domain", domain);
     requireRow("user", users, user);
@@ -104,7 +104,7 @@ export class Policy extends PolicyView {
 
   /** Undoes one {@link setType}. */
   unsetType(object: string, type: string): void {
-    const { objects, types } = this[DRAFT];
+    const { objects, types } = this[EDIT]();
     requireGiven("object", object);
     requireGiven("type", type);
     requireRow("type", types, type);
@@ -113,7 +113,7 @@ export class Policy extends PolicyView {
 
   /** Undoes one {@link setPattern}. */
   unsetPattern(pattern: string, type: string): void {
-    const { patterns, types } = this[DRAFT];
+    const { patterns, types } = this[EDIT]();
     requireGiven("pattern", pattern);
     requireGiven("type", type);
     requireRow("type", types, type);
@@ -122,17 +122,17 @@ export class Policy extends PolicyView {
 
   /** Undoes one {@link nestDomain}. */
   unnestDomain(inner: string, outer: string): void {
-    unnest("domain", this[DRAFT].domains, inner, outer);
+    unnest("domain", this[EDIT]().domains, inner, outer);
   }
 
   /** Undoes one {@link nestType}. */
   unnestType(inner: string, outer: string): void {
-    unnest("type", this[DRAFT].types, inner, outer);
+    unnest("type", this[EDIT]().types, inner, outer);
   }
 
   /** Removes one right. */
   removeAccess(operation: string, domain: string, type: string): void {
-    const { access } = this[DRAFT];
+    const { access } = this[EDIT]();
     requireGiven("operation", operation);
     requireGiven("domain", domain);
     requireGiven("type", type);
@@ -144,19 +144,19 @@ export class Policy extends PolicyView {
 
   /** Removes the user, with the password and all memberships. */
   removeUser(user: string): void {
-    const { users, memberships } = this[DRAFT];
+    const { users, memberships } = this[EDIT]();
     remove("user", users, user);
     memberships.delete(user);
   }
 
   /** Removes the types that the object was given by name. Patterns stay. */
   removeObject(object: string): void {
-    remove("object", this[DRAFT].objects, object);
+    remove("object", this[EDIT]().objects, object);
   }
 
   /** Removes the domain with its memberships, nestings and rights. */
   removeDomain(domain: string): void {
-    const { access, domains, memberships } = this[DRAFT];
+    const { access, domains, memberships } = this[EDIT]();
     remove("domain", domains, domain);
     const gone = new Set([domain]);
     for (const inner of holding(domains, gone)) unlink(domains, inner, domain);
@@ -168,7 +168,7 @@ export class Policy extends PolicyView {
 
   /** Removes the type with its assignments, nestings, patterns and rights. */
   removeType(type: string): void {
-    const { access, objects, patterns, types } = this[DRAFT];
+    const { access, objects, patterns, types } = this[EDIT]();
     remove("type", types, type);
     const gone = new Set([type]);
     for (const inner of holding(types, gone)) unlink(types, inner, type);
@@ -198,7 +198,7 @@ export function declare(
   name: string,
 ): void {
   requireName(kind, name);
-  create(policy[DRAFT][`${kind}s`], name);
+  create(policy[EDIT]()[`${kind}s`], name);
 }
 
 function create(table: Links, name: string): void {

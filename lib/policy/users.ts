@@ -4,7 +4,7 @@
  */
 import { AuthError } from "../error.ts";
 import { requireGiven, requireName } from "../names.ts";
-import { DRAFT, type Policy } from "./policy.ts";
+import { EDIT, type Policy } from "./policy.ts";
 import { type PolicyView, RESOLVER } from "./view.ts";
 
 /** The user's hash: null without a password, undefined without the user. */
@@ -15,30 +15,20 @@ export function hashOf(
   return view[RESOLVER].tables.users.get(user);
 }
 
-/** Refuses a name that is taken, or cannot be a user's. */
-export function requireNewUser(view: PolicyView, user: string): void {
-  requireName("user", user);
-  if (hashOf(view, user) !== undefined) throw new AuthError("user_exists");
-}
-
-/** Refuses a name that is no user's. */
-export function requireUser(view: PolicyView, user: string): void {
-  requireGiven("user", user);
-  if (hashOf(view, user) === undefined) throw new AuthError("no_such_user");
-}
-
 /** Adds a user. With a null hash the user cannot log in. */
 export function addUser(
   policy: Policy,
   user: string,
   hash: string | null,
 ): void {
-  requireNewUser(policy, user);
-  policy[DRAFT].users.set(user, hash);
+  requireName("user", user);
+  if (hashOf(policy, user) !== undefined) throw new AuthError("user_exists");
+  policy[EDIT]().users.set(user, hash);
 }
 
 /** Replaces a user's hash. */
 export function setHash(policy: Policy, user: string, hash: string): void {
-  requireUser(policy, user);
-  policy[DRAFT].users.set(user, hash);
+  requireGiven("user", user);
+  if (hashOf(policy, user) === undefined) throw new AuthError("no_such_user");
+  policy[EDIT]().users.set(user, hash);
 }

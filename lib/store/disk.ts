@@ -41,11 +41,12 @@ export class DiskStore implements Store {
 
   hold(): Held & { state: State } {
     const state = this.#current();
-    state.holds++;
-    const release = (): void => {
-      if (--state.holds === 0) state.file?.close();
+    state.hold();
+    return {
+      state,
+      tables: state.tables,
+      [Symbol.dispose]: () => state.release(),
     };
-    return { state, tables: state.tables, [Symbol.dispose]: release };
   }
 
   async transact<Result>(change: (draft: Draft) => Result): Promise<Result> {
@@ -66,7 +67,8 @@ export class DiskStore implements Store {
   }
 
   [Symbol.dispose](): void {
-    this.#drop()?.file?.close();
+    this.#state?.release();
+    this.#state = undefined;
   }
 
   /** One `stat`, unless the file has changed. */
@@ -83,7 +85,8 @@ export class DiskStore implements Store {
   }
 
   #reopen(stamp?: Deno.FileInfo): State {
-    this.#drop()?.file?.closeSoon();
+    this.#state?.release("closeSoon");
+    this.#state = undefined;
     const refused = this.#refused;
     if (refused && sameFile(refused.stamp, stamp)) throw refused.error;
     const settled = isSettled(stamp);
@@ -100,13 +103,6 @@ export class DiskStore implements Store {
     this.#refused = undefined;
     this.#settled = settled && sameFile(stamp, this.#state.file?.stamp);
     return this.#state;
-  }
-
-  /** Lets go of the state, and returns it if nothing else holds it. */
-  #drop(): State | undefined {
-    const state = this.#state;
-    this.#state = undefined;
-    return state && --state.holds === 0 ? state : undefined;
   }
 }
 

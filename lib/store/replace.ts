@@ -2,7 +2,7 @@
 import { AuthError, causeOf } from "../error.ts";
 import { show } from "../text.ts";
 import { createLike, discard, folderOf, mayUse } from "./files.ts";
-import { entryFor, writeIndex } from "./index.ts";
+import { entryFor, writeIndex } from "./index_file.ts";
 import type { Layout } from "./layout.ts";
 import type { Lock } from "./lock.ts";
 import type { Read } from "./pages.ts";
@@ -32,7 +32,7 @@ export async function replace(
     // The index vouches for both files, so no reader falls between them.
     const stamp = file.statSync();
     const entries = [entryFor(stamp, extents, Date.now() + RENAME_MS)];
-    if (before && old.read === old.file?.read) {
+    if (before && old.isFileLaidOut) {
       entries.push(entryFor(before, old.extents));
     }
     writeIndex(path, stamp, entries);

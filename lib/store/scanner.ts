@@ -84,7 +84,9 @@ export class Scanner {
   /** Reports damage at the current line. */
   fail(cause: string): never {
     const line = lineAt(this.#text, this.#at);
-    throw new AuthError("state_damaged", `line ${line}: ${cause}`);
+    // An edit may have left a hash where a name belongs.
+    const safe = cause.replace(/\$argon2[^\s"]*/g, "(a hash)");
+    throw new AuthError("state_damaged", `line ${line}: ${safe}`);
   }
 
   #sequence(open: string, close: string, what: string, item: () => void): void {

@@ -10,7 +10,7 @@ import {
 import { show, sorted } from "../text.ts";
 import { FileTable } from "./file_table.ts";
 import { folderOf, mayUse } from "./files.ts";
-import { entryFor, readIndex, writeIndex } from "./index.ts";
+import { entryFor, readIndex, writeIndex } from "./index_file.ts";
 import { encodeRow, type Extents, layOut, requireBytesFit } from "./layout.ts";
 import { tryLock } from "./lock.ts";
 import { OpenFile } from "./open_file.ts";
@@ -25,8 +25,7 @@ export class State {
   readonly extents: Extents;
   /** Where it came from. There is none before the first write. */
   readonly file: OpenFile | undefined;
-  /** How many use it. The last of them closes the file. */
-  holds = 1;
+  #holders = 1;
 
   constructor(read: Read, extents: Extents, file?: OpenFile) {
     const pages = new Pages(read);
@@ -34,6 +33,21 @@ export class State {
     this.read = read;
     this.extents = extents;
     this.file = file;
+  }
+
+  /** Whether the file itself has the layout, and no copy stands in for it. */
+  get isFileLaidOut(): boolean {
+    return this.read === this.file?.read;
+  }
+
+  /** Keeps the file open until one more {@link release}. */
+  hold(): void {
+    this.#holders++;
+  }
+
+  /** Lets go of the state. The last to do so closes the file. */
+  release(how: "close" | "closeSoon" = "close"): void {
+    if (--this.#holders === 0) this.file?.[how]();
   }
 }
 

@@ -56,3 +56,7 @@ auth CanAccess read anika anything; fails 1 'access denied'
 auth RemoveType manuals; succeeds
 auth CanAccess read anika docs/intro; fails 1 'access denied'
 auth ListPatterns; lists
+
+auth SetPattern 'manuals/**' manuals; succeeds
+auth Explain read nobody manuals/../key
+holds grep -qx 'no wildcard matches a name with a \. or \.\. segment' "$scratch/actual"
