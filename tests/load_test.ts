@@ -16,7 +16,7 @@ Deno.test("under load, no change is lost and no reader sees half of one", async 
   using scratch = await Scratch.filled();
   using running = Auth.open(scratch.dir);
   const acknowledged = [];
-  let next = 0;
+  let [next, writing] = [0, writers];
 
   const write = async () => {
     while (next < changes) {
@@ -29,7 +29,7 @@ Deno.test("under load, no change is lost and no reader sees half of one", async 
   const read = async (list) => {
     for (let last = false; !last;) {
       const due = [...acknowledged];
-      last = due.length === changes;
+      last = writing === 0;
       const seen = new Set(await list());
       for (const name of due) assert(seen.has(`${name}a`));
       for (const name of seen) {
@@ -47,10 +47,11 @@ Deno.test("under load, no change is lost and no reader sees half of one", async 
     await Deno.stat(scratch.dir);
     return running.typeInfo("pair");
   };
-  await Promise.all([
-    ...range(writers).map(write),
+  const results = await Promise.allSettled([
+    ...range(writers).map(() => write().finally(() => writing--)),
     ...[byCommand, byCommand, byLibrary].map(read),
   ]);
+  for (const { reason } of results) if (reason) throw reason;
   assertEquals(running.typeInfo("pair").length, 2 * changes);
   assertEquals(scratch.files(), ["state.json", "state.json.index"]);
 });

@@ -18,10 +18,10 @@ export interface Lock extends Disposable {
 
 /** Takes the lock of a state file, making its folder if need be. */
 export async function lock(statePath: string): Promise<Lock> {
-  const deadline = performance.now() + LIMITS.lockSeconds * 1000;
+  const start = performance.now();
   const home = folderOf(statePath);
   let madeHome = false;
-  for (let pause = 2;; pause = Math.min(pause * 2, 50)) {
+  for (;;) {
     if (!stampAt(home)) {
       Deno.mkdirSync(home, { recursive: true, mode: 0o700 });
       madeHome = true;
@@ -36,7 +36,8 @@ export async function lock(statePath: string): Promise<Lock> {
       };
       return { path, folder, [Symbol.dispose]: release };
     }
-    if (performance.now() > deadline) {
+    const waited = performance.now() - start;
+    if (waited > LIMITS.lockSeconds * 1000) {
       throw new AuthError(
         "lock_timeout",
         `another writer has held the lock on ${show(folderOf(path))} for ` +
@@ -44,8 +45,16 @@ export async function lock(statePath: string): Promise<Lock> {
       );
     }
     // A blocking flock could not be given up at the deadline.
-    await new Promise((wake) => setTimeout(wake, Math.random() * pause));
+    await new Promise((wake) => setTimeout(wake, pauseAfter(waited)));
   }
+}
+
+/**
+ * Milliseconds until the next try. A writer backs off at first, and then tries
+ * ever more often, so that newcomers cannot keep it out until its deadline.
+ */
+function pauseAfter(waited: number): number {
+  return Math.random() * Math.min(2 + waited, 100, 4e8 / waited ** 2);
 }
 
 /** The folder, locked until it is closed, unless another has the lock. */
