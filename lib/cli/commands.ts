@@ -11,8 +11,10 @@ const PASSWORD: Command["options"] = ["password-file", "encoding"];
 const TABLE: Command["options"] = ["ignore-column", "encoding"];
 
 /** Loads what few calls need. */
-export const extras = () => import("./extras.ts");
-const tables = () => import("./tables.ts");
+export const extras = (): Promise<typeof import("./extras.ts")> =>
+  import("./extras.ts");
+const tables = (): Promise<typeof import("./tables.ts")> =>
+  import("./tables.ts");
 
 function group(group: string, commands: Command[]): Command[] {
   return commands.map((command) => ({ ...command, group }));
