@@ -119,7 +119,18 @@ export class Auth implements Disposable {
    * ```
    */
   update<Result>(change: (policy: Policy) => Result): Promise<Result> {
-    return this.#enqueue(() => Promise.resolve(change));
+    return this.#enqueue(() => {
+      if (typeof change === "function") return Promise.resolve(change);
+      throw new AuthError("invalid_argument", "update takes a function");
+    });
+  }
+
+  /**
+   * Whether anything was ever written. Without a state the policy is empty, so
+   * a service can ask this as it starts, to catch a mistyped folder.
+   */
+  hasState(): boolean {
+    return this.#open().exists();
   }
 
   /** The policy as it is now, for reviews and for many checks in a row. */

@@ -45,7 +45,9 @@ export type AuthErrorCode =
   | typeof MISTAKES[number]
   | "internal_error"
   | "lock_timeout"
+  | "out_of_memory"
   | "state_damaged"
+  | "state_missing"
   | "state_too_large"
   | "state_too_new"
   | "state_unreadable"
@@ -78,6 +80,10 @@ export function located(error: unknown, place: string): unknown {
 /** What the system said, without the call and the path that Deno appends. */
 export function causeOf(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
+  if (text.startsWith("Requires all access")) {
+    return "Deno's sandbox shuts out /dev, /proc and /sys; use another " +
+      "folder, such as one under /run";
+  }
   const cause = text.split(/ \(os error|\p{Cc}/u, 1)[0];
   return cause.charAt(0).toLowerCase() + cause.slice(1);
 }

@@ -37,6 +37,13 @@ export function requireName(kind: Kind, name: string): void {
   if (flaw) throw new AuthError("invalid_name", `${kind} ${flaw}`);
 }
 
+/** The options of a call. Refuses what is neither an object nor absent. */
+export function optionsOf<Options>(options?: Options): Partial<Options> {
+  if (options === undefined) return {};
+  if (typeof options === "object" && options !== null) return options;
+  throw new AuthError("invalid_argument", "options must be an object");
+}
+
 function fits(text: string): boolean {
   // A UTF-16 unit takes one to three bytes, so the length mostly decides.
   if (text.length * 3 <= LIMITS.nameBytes) return true;

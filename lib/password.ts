@@ -46,7 +46,8 @@ export async function hashPassword(password: string): Promise<string> {
 
 /**
  * Whether the password is the hashed one. Without a hash the answer is no,
- * after the same work.
+ * after the same work. Another program may have hashed the password as it was
+ * typed, so that is tried too where it differs.
  */
 export async function verifyPassword(
   password: string,
@@ -57,8 +58,12 @@ export async function verifyPassword(
   const hash = stored ? parseHash(stored) : DECOY;
   const expected = Uint8Array.fromBase64(hash.tag);
   const salt = Uint8Array.fromBase64(hash.salt);
-  const actual = await derive(text, salt, hash, expected.length);
-  return equalInConstantTime(actual, expected) && hash !== DECOY;
+  let right = false;
+  for (const form of new Set([text, password])) {
+    const actual = await derive(form, salt, hash, expected.length);
+    right ||= equalInConstantTime(actual, expected);
+  }
+  return right && hash !== DECOY;
 }
 
 /** Takes a PHC string apart. Refuses one that is malformed or too costly. */
@@ -110,9 +115,15 @@ async function derive(
     false,
     ["deriveBits"],
   );
-  return new Uint8Array(
-    await crypto.subtle.deriveBits(algorithm, key, bytes * 8),
-  );
+  try {
+    return new Uint8Array(
+      await crypto.subtle.deriveBits(algorithm, key, bytes * 8),
+    );
+  } catch {
+    // The parameters were checked, which leaves only the allocation to fail.
+    const message = `not enough memory for a hash of ${figure(memory)} KiB`;
+    throw new AuthError("out_of_memory", message);
+  }
 }
 
 function equalInConstantTime(a: Uint8Array, b: Uint8Array): boolean {

@@ -98,6 +98,10 @@ Deno.test("a line that would have to be dropped or bent is refused", async () =>
       ["p, , memo, read", /a field is empty/],
       ['p, "ann, memo, read', /a quote is misplaced/],
       ["g, staff, admins", /cycle/],
+      ["p,ann,memo,read,,x,", /needs 3 fields, not 5/],
+      ["# old\rp, eve, memo, read\n", /carriage return/],
+      ["p, a(, b), read", /unbalanced parentheses/],
+      ['p, """eve""", memo, read', /doubled quotes/],
       ["g, bob, user:ann", /user:ann would get what only ann has/],
     ]
   ) {
@@ -117,5 +121,23 @@ Deno.test("a right beyond Casbin's reach is refused, not granted", async () => {
   assertMatch(
     await imported(MODEL, `${chain}p, r11, memo, read`),
     /more than 10 links/,
+  );
+});
+
+Deno.test("a policy from a database or a spreadsheet reads as the clean one", async () => {
+  const expected = await imported(MODEL, "p, staff, doc, read\ng, ann, staff");
+  for (
+    const policy of [
+      "p,staff,doc,read,,,\r\n,,,,,,\r\ng,ann,staff,,,,\r\n",
+      "id,ptype,v0,v1,v2,v3,v4,v5\n1,p,staff,doc,read,,,\n2,g,ann,staff,,,,",
+      "PType;V0;V1;V2;id\np;staff;doc;read;7\n;;;;\ng;ann;staff;;8",
+      'sep=;\n"# a, b";;\n"p";"staff";"doc";"read";""\n"g";"ann";"staff"',
+      'p\t"staff"\tdoc\tread\t\ng\tann\tstaff\t\t',
+    ]
+  ) assertEquals(await imported(MODEL, policy), expected, policy);
+  assertMatch(await imported(MODEL, "ptype,v0,active\n"), /line 1: column 3/);
+  assertMatch(
+    await imported(MODEL.replace("[matchers]\n", "$&# old\r"), POLICY),
+    /^Error: model: line 8: a carriage return/,
   );
 });

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { Auth } from "../lib/mod.ts";
 import { tryLock } from "../lib/store/lock.ts";
 import { attempt, history } from "./support/arbitrary.ts";
-import { HASH, runs, Scratch } from "./support/harness.ts";
+import { FIXTURE, HASH, runs, Scratch } from "./support/harness.ts";
 
 const CLEAN = 'object,type\nzoë,"a, b"\n007,t\n';
 
@@ -75,7 +75,20 @@ Deno.test("what could be misread is refused with its line and cause", async () =
       ["a,d\nb,\nuser,domain\nz,d\n", /line 1: a row stands above/],
       ["a,d\nb,d\n\nuser,domain\nz,d\n", /line 1: a row stands above/],
       ["a\nb\nuser\nz\n", /line 1: a row stands above/],
-      ["username,password\nuser,hunter2\n", /line 1: a row stands above/],
+      ["email,password\nuser,hunter2\n", /line 1: a row stands above/],
+      ["user,hunter2\n", /line 1: unknown column 2;/],
+      ["login,group,hunter2\n", /line 1: unknown column 3;/],
+      ["Login,Expires\n", /line 1: unknown column Expires;/],
+      [
+        "email,password\na@b,hunter2\n",
+        /line 1: no header; recognised password, but .* users also needs user;/,
+      ],
+      [
+        "Rights\n\naction,role,hunter2\n",
+        /line 3: no header; recognised operation, domain, but .* needs type;/,
+      ],
+      ["user,role,group\n", /line 1: columns role and group both mean domain/],
+      ["login,role\na,d\nLogin,Role\n", /line 3: a second header/],
       ["object,type\na,t\nObject,Type\nb,t\n", /line 3: a second header/],
       ['"user"\n"a"\n"user"\n', /line 3: a second header/],
       ["user,domain\n\nuser,password\na,hunter2\n", /line 3: a second header/],
@@ -206,4 +219,121 @@ Deno.test("Test reports each row that differs, and cannot pass on nothing", asyn
     "Error: f: line 2: expect must be allow or deny",
   );
   assertEquals((await test("")).out, "Error: f: line 1: no rows to test");
+});
+
+Deno.test("synonyms and --column give what the plain header gives", async () => {
+  for (
+    const [plain, other, ...options] of [
+      ["user,domain", "Username,Role"],
+      ["user,domain", "login;group"],
+      [
+        "user,domain",
+        "E-mail,Team",
+        "--column=e-mail=user",
+        "--column=team=domain",
+      ],
+      ["object,type", "resource,type"],
+      ["operation,domain,type", "action,role,resource"],
+      ["operation,domain,type", "Permission,Group,type"],
+    ]
+  ) {
+    const table = (header) => `${header}\n${header.replace(/[\w-]+/g, "x")}\n`;
+    const expected = await imported(table(plain));
+    assert(expected.includes('"x"'));
+    assertEquals(await imported(table(other), ...options), expected, other);
+  }
+  assert((await imported("Login\n\nuser\nusername\n")).includes('"username"'));
+  assertMatch(await imported("a\n", "--column", "a=b"), /--column takes/);
+});
+
+Deno.test("a dump's null markers and hashes never become passwords", async () => {
+  const table = (cell) => `login,password\nann,"${cell}"\n`;
+  const tail = "N9qo8uLOickgx2ZMRZoMyeIjZAgcfl7p92ldGxad68LJZdL17lhWy";
+  for (
+    const cell of [
+      ...["NULL", "null", "\\N", "(null)", "None", "#N/A", "!", "*"],
+      HASH,
+      `{argon2}${HASH}`,
+      `$2y$10$${tail}`,
+      `{bcrypt}$2a$10$${tail}`,
+      `!$6$salt$${tail}${tail.slice(20)}`,
+      `$apr1$salt$${tail.slice(31)}`,
+      `$P$B${tail.slice(23)}`,
+      `pbkdf2_sha256$600000$salt$${tail.slice(10)}=`,
+      `scrypt:32768:8:1$salt$${"ab".repeat(64)}`,
+      `{SSHA}${tail.slice(21)}`,
+      "5f4dcc3b5aa765d61d8327deb882cf99",
+    ]
+  ) {
+    const out = await imported(table(cell));
+    assertMatch(
+      out,
+      /^Error: f: line 2: the password looks like .*cell empty$/,
+    );
+    assert(!out.includes(cell), cell);
+  }
+  for (const cell of ["$money$1", "$2y$1", "nullify", "{SHA}", "deadbeef"]) {
+    assertMatch(await imported(table(cell)), /"ann": "\$argon2id/);
+  }
+});
+
+Deno.test("a likely mistake is a warning, and under --strict an error", async () => {
+  const checks = "operation,user,object,expect\n";
+  for (
+    const [command, text, warning] of [
+      ["Import csv", 'user,domain\ncy,"a, b"', /^f: line 2: .*--split ','$/],
+      ["Import csv", "object,type\no,a|b", /^f: line 2: .*--split '\|'$/],
+      ["Import csv", "user\nfa\u200bng", /^f: line 2: .*U\+200B; delete it$/],
+      ["Import csv", "user\nf\u00a0g", /U\+00A0/],
+      ["Import csv", 'user\n"fang "', /a space at its edge/],
+      ["Import csv", "user,domain\na,NULL", /leave the cell empty$/],
+      ["Import csv", "user,domain\n", /^f: line 1: there are no rows/],
+      ["Apply", "# nothing", /^f: line 1: there are no rows/],
+      ["Apply", "SetType a\u2060 t", /^f: line 1: object .*U\+2060/],
+      [
+        "Test",
+        `${checks}raed,cyy,dco,deny`,
+        /^f: line 2: .* no operation "raed", user "cyy", object "dco", so/,
+      ],
+      ["Test", `${checks}view,liam,hbo,deny\nview,liam,films/1,deny`],
+      ["Import csv", "user\n👩‍💻\n❤️\nمی\u200cخواهم\nmei lin"],
+    ]
+  ) {
+    using scratch = await Scratch.filled();
+    const call = [...command.split(" "), scratch.write("f", text)];
+    const strict = await scratch.call("--strict", ...call);
+    assertEquals(strict.code, warning ? 2 : 0, text);
+    if (warning) assertEquals(scratch.read(), FIXTURE);
+    const { out, hints } = await scratch.call(...call);
+    assertEquals(out, "Success");
+    assertMatch(hints.replace("warning: ", ""), warning ?? /^$/);
+    if (warning) assertEquals(strict.out, hints.replace("warning", "Error"));
+  }
+});
+
+Deno.test("--split reads several names from a cell", async () => {
+  assertEquals(
+    await imported("operation,domain,type\nr| w,a|,x|y", "--split", "|"),
+    await imported("operation,domain,type\nr,a,x\nr,a,y\nw,a,x\nw,a,y"),
+  );
+  assertEquals(
+    await imported('user,domain\n"a,b","x, y"\nc,', "--strict", "--split=,"),
+    await imported('user,domain\n"a,b",x\n"a,b",y\nc,'),
+  );
+});
+
+Deno.test("an export of no state replaces no file", async () => {
+  using scratch = await Scratch.filled();
+  await scratch.must("Export", "csv", "backup");
+  const users = () => Deno.readTextFileSync(`${scratch.path}/backup/users.csv`);
+  const before = users();
+  const { code, out } = await scratch.auth(
+    "--dir=x",
+    "Export",
+    "csv",
+    "backup",
+  );
+  assertEquals([code, users()], [3, before]);
+  assertMatch(out, /^Error: there is no state to export/);
+  await scratch.must("--dir=x", "Export", "csv", "fresh");
 });

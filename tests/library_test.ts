@@ -169,3 +169,29 @@ test("a lattice with 2^200 paths answers", async (auth) => {
   assert(!auth.canAccess("further", "fang", "hbo"));
   assertEquals(auth.domainInfo("d200"), ["fang"]);
 });
+
+test("whatever a method is given, it fails with an AuthError", async (auth) => {
+  const odd = [undefined, null, 7, {}, Symbol(), "fang"];
+  const calls = odd.flatMap((a) =>
+    odd.flatMap((b) => [[a, b, a, b], ["fang", a, b], ["fang", "fang", a, b]])
+  );
+  const methodsOf = (object) =>
+    object === Object.prototype ? [] : [
+      ...Object.getOwnPropertyNames(object).filter((n) => n !== "constructor"),
+      ...methodsOf(Object.getPrototypeOf(object)),
+    ];
+  const check = (error) => assert(error instanceof AuthError, error.stack);
+  const tryAll = (policy) =>
+    methodsOf(policy).flatMap((name) =>
+      calls.map((args) => Promise.try(() => policy[name](...args)).catch(check))
+    );
+  await Promise.all(await auth.update(tryAll));
+  for (const name of methodsOf(auth)) {
+    for (const args of calls.filter(([, b]) => b !== "fang")) {
+      const result = await Promise.try(() => auth[name](...args)).catch(check);
+      result?.[Symbol.dispose]?.();
+    }
+  }
+  assertEquals(thrown(() => auth.domainInfo("d", null)), "invalid_argument");
+  assertEquals(await rejection(() => auth.update()), "invalid_argument");
+});

@@ -44,11 +44,12 @@ Deno.test("an unknown user costs the same work as a known one", async () => {
     costs.push({ ...algorithm, nonce: algorithm.nonce.length });
     return SubtleCrypto.prototype.deriveBits.call(subtle, algorithm, ...rest);
   };
-  await auth.authenticate("fang", "guess");
-  await auth.authenticate("nobody", "guess");
+  for (const user of ["fang", "nobody"]) {
+    await auth.authenticate(user, "guess");
+    await auth.authenticate(user, "gue\u0301ss");
+  }
   delete subtle.deriveBits;
-  assertEquals(costs.length, 2);
-  assertEquals(costs[0], costs[1]);
+  assertEquals(costs, Array(6).fill(costs[0]));
 });
 
 Deno.test("a malformed hash is refused without being shown", () => {
@@ -70,4 +71,11 @@ Deno.test("a malformed hash is refused without being shown", () => {
     );
     assertEquals(message, "hash is not an Argon2id PHC string");
   }
+});
+
+Deno.test("a password that argon2-cffi hashed as typed, not in NFC, matches", async () => {
+  const hash =
+    "$argon2id$v=19$m=64,t=1,p=1$Gnda1YZj/rWgU1xq9J5oaA$/wgI9uQAp0W3HO22nlGssQ";
+  assert(await verifyPassword("cafe\u0301", hash));
+  assert(!await verifyPassword("cafe", hash));
 });

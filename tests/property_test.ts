@@ -228,7 +228,9 @@ Deno.test("the commands that Explain proposes change the answer", async () => {
         const { code, out } = await scratch.call("Explain", ...question);
         const remedy = /^To (?:allow|deny) it: (.*)$/m.exec(out)?.[1];
         if (!remedy) return assert(out.includes("Other chains allow it too"));
-        await scratch.given(remedy.replaceAll(" && ", "\n"));
+        await scratch.given(
+          remedy.replaceAll(" && ", "\n").replaceAll(" --dir tables", ""),
+        );
         assertEquals(auth.canAccess(...question), code !== 0);
         tried++;
       },

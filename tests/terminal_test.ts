@@ -124,3 +124,19 @@ for (const [name, [command, load]] of Object.entries(SHELLS)) {
     ) await shell.shows(`auth ${completed}`, "C-u", `auth ${typed}`, "Tab");
   });
 }
+
+Deno.test("a wrong call gets a hint that fits it", async () => {
+  using scratch = new Scratch();
+  for (
+    const [call, hint] of [
+      ["ListUsers", /^there is no state in tables$/],
+      ["RemoveUser ann", /^there is no state in tables$/],
+      ["CanAccess r ann o --json", /^options go before the command/],
+      ["Import csv f --strict", /^options go before the command/],
+      ["--dirr x ListUsers", /^did you mean --dir\?$/],
+      ["-json ListUsers", /^did you mean --json\?$/],
+      ["SetType a t", /^$/],
+      ["ListUsers", /^$/],
+    ]
+  ) assertMatch((await scratch.call(...call.split(" "))).hints, hint);
+});

@@ -38,8 +38,9 @@ mkdir -p "$stage"
 # A few bundled files start much sooner than the many modules. No --minify:
 # it drops `using` from a variable that is read once, and so leaks locks.
 log=$(tools/deno.sh bundle --code-splitting --outdir "$stage/bundle" main.ts 2>&1) || fail
+# A compiled program would keep its code cache in the shared temporary folder.
 # shellcheck disable=SC2086 # The permissions are several words.
-if log=$(.build/deno compile --no-config $permissions --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
+if log=$(.build/deno compile --no-config --no-code-cache $permissions --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
   route='with deno compile'
 elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' &&
   echo "$log" | grep -Eiq 'error sending request|error (reading|decoding).* body|download|bad response'; then

@@ -2,18 +2,26 @@
 # The head of a packed auth; a tar archive of Deno and the program follows it.
 # The first run unpacks them into a private cache. Later runs start no process
 # but Deno, unless an argument goes beyond ASCII.
-# shellcheck disable=SC3067 # Every sh in use has test -O.
+# shellcheck disable=SC3013,SC3067 # Every sh in use has test -ef and -O.
 # shellcheck disable=SC2030,SC2031 # PATH is meant to change in subshells only.
 
 runtime=@RUNTIME@
 program=@PROGRAM@
 files='@FILES@'
+noexec=
 IFS=' '
 
-# Whether the cache has all the files, or all those of one part.
+fail() {
+  echo "Error: $2"
+  exit "$1"
+}
+
+# Whether the cache has all the files, or all those of one part, as the user's.
 whole() {
   for file in $files; do
-    case $file in "${1-}"*) [ -s "$cache/$file" ] || return 1 ;; esac
+    case $file in "${1-}"*)
+      [ -s "$cache/$file" ] && [ -O "$cache/$file" ] || return 1
+    esac
   done
 }
 
@@ -21,12 +29,23 @@ private() {
   [ -d "$cache" ] && [ -O "$cache" ] && [ ! -h "$cache" ]
 }
 
+# Whether nobody else could swap the folder, or any folder above it.
+guarded() (
+  cd -P "$1" || exit
+  while :; do
+    [ -z "$(find . -prune \( ! -user 0 ! -user "$(id -u)" -o ! -perm -1000 \
+      \( -perm -002 -o -perm -020 ! -group "$(id -g)" \) \) -print)" ] || exit
+    [ "$PWD" = / ] && exit
+    cd -P .. || exit
+  done
+)
+
 # Each part appears by one rename, so no other run sees half of it.
 unpack() (
   PATH=/usr/bin:/bin:$PATH
   unset TAR_OPTIONS
   umask 077
-  mkdir -p "$cache" && private || exit
+  mkdir -p "$cache" && private && chmod 700 "$cache" && guarded "$cache" || exit
   exec 9<"$cache"
   flock 9 && rm -rf "$cache"/unpacking.*
   for part in "$runtime" "$program"; do
@@ -40,7 +59,8 @@ unpack() (
 
 ready() {
   cache=$1
-  { private && whole; } || { unpack; private && whole; } && [ -x "$cache/$runtime/deno" ]
+  { private && whole; } || { unpack; private && whole; } || return
+  [ -x "$cache/$runtime/deno" ] || { noexec=$cache && false; }
 }
 
 # Whoever owns the folder above the cache could swap the program.
@@ -51,17 +71,22 @@ mine() {
 
 # Deno would read all bytes that are not UTF-8 as one and the same character.
 case $* in *[!\ -~]*)
-  printf '%s\n' "$@" | PATH=/usr/bin:/bin:$PATH iconv -f UTF-8 -t UTF-16 >/dev/null 2>&1 || {
-    echo 'Error: an argument is not UTF-8'
-    exit 2
-  }
+  printf '%s\n' "$@" | PATH=/usr/bin:/bin:$PATH iconv -f UTF-8 -t UTF-16 >/dev/null 2>&1 ||
+    fail 2 'an argument is not UTF-8'
 esac
 
+# Deno cannot start in a folder that has been deleted.
+[ . -ef "$PWD" ] || PATH=/usr/bin:/bin:$PATH env pwd -P >/dev/null 2>&1 ||
+  fail 3 'the working directory no longer exists; cd to one that does'
+
 base=${XDG_CACHE_HOME:-$HOME/.cache}
-if ! { mine "$base" && ready "$base/auth"; } &&
-  ! ready "${TMPDIR:-/tmp}/auth-$(PATH=/usr/bin:/bin:$PATH id -u)"; then
-  echo 'Error: cannot unpack auth; set XDG_CACHE_HOME to a folder of yours with 100 MB free'
-  exit 3
+if ! { mine "$base" && ready "$base/auth"; } && ! {
+  own=auth-$(PATH=/usr/bin:/bin:$PATH id -u)
+  ready "${TMPDIR:-/tmp}/$own" || ready "/tmp/$own"
+}; then
+  [ -z "$noexec" ] ||
+    fail 3 "cannot run a program from $noexec, as on a noexec mount; set XDG_CACHE_HOME to a folder on another"
+  fail 3 'cannot unpack auth; set XDG_CACHE_HOME to a folder that only you can write, with 100 MB free'
 fi
 
 unset NODE_OPTIONS OTEL_DENO DENO_AUDIT_PERMISSIONS DENO_COMPAT DENO_CONNECTED \

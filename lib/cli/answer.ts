@@ -8,8 +8,6 @@ export interface Answer {
   lines: Iterable<string>;
   /** What `--json` prints instead of the lines. */
   json: Record<string, unknown>;
-  /** For a person at a terminal. */
-  hint?: string;
 }
 
 /** Done, or allowed. */

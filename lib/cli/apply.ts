@@ -2,6 +2,7 @@
 import { AuthError } from "../error.ts";
 import { forEachLine, hashEach, type Numbered } from "../formats/batch.ts";
 import { invalid, readInput } from "../formats/input.ts";
+import { NO_ROWS, warnOfName } from "../formats/warnings.ts";
 import { parseStatements } from "../formats/words.ts";
 import { hashPassword, requirePassword } from "../password.ts";
 import { type Policy, rehearsalOf } from "../policy/policy.ts";
@@ -22,13 +23,20 @@ interface Step extends Numbered {
 
 /** Checks every line, hashes the passwords, and only then takes the lock. */
 export async function apply(
-  { auth, operands: [path], options, commands }: Call,
+  { auth, operands: [path], options, commands, warn }: Call,
 ): Promise<void> {
   const steps: Step[] = [];
   const statements = parseStatements(readInput(path, options.encoding));
   forEachLine(path, statements, ({ line, words }) => {
     steps.push({ line, ...changeIn(commands, words) });
   });
+  if (steps.length === 0) warn?.(path, 1, NO_ROWS);
+  for (const { line, command, operands } of warn ? steps : []) {
+    command.operands.forEach((kind, at) => {
+      if (kind === "password") return;
+      warnOfName((warning) => warn!(path, line, warning), kind, operands[at]);
+    });
+  }
   const change = (policy: Policy): void =>
     forEachLine(
       path,
@@ -68,7 +76,7 @@ function changeIn(
     throw invalid(`${word} is not a changing command`);
   }
   // A word that is like no command may be a password on the wrong line.
-  if (!known && word && nearestTo(commands, word).length === 0) {
+  if (!known && word && nearestTo(commands.map(firstWord), word).length === 0) {
     throw new AuthError("invalid_command");
   }
   const found = findCommand(commands, words);

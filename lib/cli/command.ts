@@ -1,6 +1,7 @@
 /** What a command is, and how words are matched to one. */
 import type { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
+import type { Warn } from "../formats/warnings.ts";
 import type { Policy } from "../policy/policy.ts";
 import type { PolicyView } from "../policy/view.ts";
 import { show } from "../text.ts";
@@ -13,6 +14,8 @@ export interface Call {
   operands: string[];
   options: Options;
   commands: readonly Command[];
+  /** Absent when nobody would hear a warning. */
+  warn?: Warn;
 }
 
 /** One row of the command table. A call runs the first of its three forms. */

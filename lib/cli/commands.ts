@@ -8,7 +8,12 @@ import { type Answer, list, verdict } from "./answer.ts";
 import type { Call, Command } from "./command.ts";
 
 const PASSWORD: Command["options"] = ["password-file", "encoding"];
-const TABLE: Command["options"] = ["ignore-column", "encoding"];
+const TABLE: Command["options"] = [
+  "ignore-column",
+  "column",
+  "strict",
+  "encoding",
+];
 
 /** Loads what few calls need. */
 export const extras = (): Promise<typeof import("./extras.ts")> =>
@@ -241,21 +246,21 @@ export const COMMANDS: readonly Command[] = [
     operands: ["FILE"],
     summary: "Run a file of changes, all or nothing",
     example: "changes.auth",
-    options: ["encoding"],
+    options: ["strict", "encoding"],
     run: async (call) => (await extras()).apply(call),
   }, {
     name: "Import csv",
     operands: ["FILE..."],
     summary: "Add tables, all or nothing",
     example: "users.csv objects.csv access.csv",
-    options: TABLE,
+    options: [...TABLE, "split"],
     run: async (call) => (await tables()).importCsv(call),
   }, {
     name: "Import casbin",
     operands: ["MODEL", "POLICY"],
     summary: "Add a Casbin policy, all or nothing",
     example: "model.conf policy.csv",
-    options: ["encoding"],
+    options: ["strict", "encoding"],
     run: async (call) => (await extras()).importCasbin(call),
   }, {
     name: "Export csv",

@@ -126,7 +126,6 @@ function fish(families: Family[]): string {
   const values: Record<string, string> = {
     DIR: " -xa '(__fish_complete_directories)'",
     FILE: " -rF",
-    NAME: " -x",
   };
   const after = (words: string): string =>
     `complete -c auth -n '__auth_after "${words}"'`;
@@ -144,7 +143,9 @@ end
 complete -c auth -f
 ${
     lines(OPTIONS, ({ name, value = "", summary }) =>
-      `${after("")} -l ${name}${values[value] ?? ""} -d '${summary}'`)
+      `${after("")} -l ${name}${
+        values[value] ?? (value && " -x")
+      } -d '${summary}'`)
   }
 ${
     lines(families, ({ word, summary }) =>

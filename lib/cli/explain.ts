@@ -1,10 +1,12 @@
 /** `Explain`: the library's reason in words, and the command that changes it. */
 import { quoteWord } from "../formats/words.ts";
 import type { Allowance, Denial } from "../policy/explain.ts";
+import { above } from "../policy/nesting.ts";
 import { DOT_SEGMENT } from "../policy/pattern.ts";
 import { rehearsalOf } from "../policy/policy.ts";
+import { mentioning } from "../policy/tables.ts";
 import { type PolicyView, RESOLVER } from "../policy/view.ts";
-import { show, sorted } from "../text.ts";
+import { figure, show, sorted } from "../text.ts";
 import { type Answer, verdict } from "./answer.ts";
 import { type Call, findCommand } from "./command.ts";
 
@@ -13,11 +15,17 @@ type Question = [operation: string, user: string, object: string];
 /** A link of a chain, and the command that cuts it. */
 type Link = [text: string, cut: string[]];
 
+/** Spells a command for the shell. */
+type Spell = (words: string[]) => string;
+
 /** How many links are tried, of a very long chain, for one that ends access. */
 const MOST_TRIALS = 20;
 
 /** The verdict of `CanAccess`, and then the reason. */
-export function explain({ auth, operands, commands }: Call): Answer {
+export function explain({ auth, operands, options, commands }: Call): Answer {
+  const dir = options.dir ? ["--dir", options.dir] : [];
+  const call: Spell = (words) =>
+    ["auth", ...dir, ...words].map(quoteWord).join(" ");
   const question = operands as Question;
   using view = auth.snapshot();
   const explanation = view.explain(...question);
@@ -28,8 +36,8 @@ export function explain({ auth, operands, commands }: Call): Answer {
     return !policy.canAccess(...question);
   };
   const reason = explanation.allowed
-    ? whyAllowed(question, explanation, denies)
-    : whyDenied(question, explanation, view);
+    ? whyAllowed(question, explanation, denies, call)
+    : whyDenied(question, explanation, view, call);
   const { exit, lines, json } = verdict(explanation.allowed);
   return { exit, lines: [...lines, ...reason], json: { ...json, explanation } };
 }
@@ -38,6 +46,7 @@ function whyAllowed(
   [operation, user, object]: Question,
   { domains, types, pattern }: Allowance,
   denies: (words: string[]) => boolean,
+  call: Spell,
 ): string[] {
   const nestings = (kind: "Domain" | "Type", chain: string[]): Link[] =>
     chain.slice(1).map((outer, at) => [
@@ -85,6 +94,7 @@ function whyDenied(
   [operation, user, object]: Question,
   { missing, domains, types, holders }: Denial,
   view: PolicyView,
+  call: Spell,
 ): string[] {
   if (missing === "name") return ["an empty or overlong name is never allowed"];
   const named = (kind: string, names: string[]): string =>
@@ -125,6 +135,7 @@ function whyDenied(
     `Missing: ${MISSING[missing]}`,
     ...facts,
     `To allow it: ${steps.map(call).join(" && ")}`,
+    ...steps.flatMap((step) => sideEffects(view, step)),
   ];
 }
 
@@ -135,6 +146,37 @@ const MISSING = {
   membership: "membership of a domain that holds the right",
 };
 
-function call(words: string[]): string {
-  return ["auth", ...words.map(quoteWord)].join(" ");
+/** How many of the rights that a step brings are named. */
+const MOST_NAMED = 8;
+
+/** All that a proposed step would allow. */
+function sideEffects(view: PolicyView, [command, a, b, c]: string[]): string[] {
+  const { access, domains, types } = view[RESOLVER].tables;
+  const brought: string[] = [];
+  if (command === "AddAccess") {
+    return [
+      `AddAccess lets every user of ${show(b)} ${show(a)} every object of ` +
+      show(c),
+    ];
+  } else if (command === "SetDomain") {
+    const held = view[RESOLVER].reachOfUser(a);
+    for (const domain of above(domains, [b]).keys()) {
+      for (const [op, on] of !held.has(domain) && access.get(domain) || []) {
+        for (const type of on) brought.push(`${show(op)} type ${show(type)}`);
+      }
+    }
+  } else if (command === "SetType") {
+    const given = new Set(above(types, [b]).keys());
+    for (const [domain, rights] of mentioning(access, given)) {
+      for (const [op, on] of rights) {
+        if (on.isDisjointFrom(given)) continue;
+        brought.push(`domain ${show(domain)} ${show(op)} it`);
+      }
+    }
+  }
+  const all = sorted(new Set(brought));
+  const more = all.splice(MOST_NAMED).length;
+  if (more > 0) all.push(`and ${figure(more)} more`);
+  const who = command === "SetDomain" ? ` ${show(a)}` : "";
+  return all.length > 0 ? [`${command} lets${who} ${all.join(", ")}`] : [];
 }

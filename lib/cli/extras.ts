@@ -7,5 +7,5 @@ export { apply } from "./apply.ts";
 export { completions } from "./completions.ts";
 export { explain } from "./explain.ts";
 export { help, version } from "./help.ts";
-export { hintFor } from "./hints.ts";
+export { hintsFor } from "./hints.ts";
 export { exportCsv, exportSpiceDb, importCasbin } from "./transfer.ts";

@@ -1,29 +1,33 @@
 /** Help for a person who has made a wrong call. */
-import type { AuthError } from "../error.ts";
+import { show } from "../text.ts";
+import type { Answer } from "./answer.ts";
 import { type Command, firstWord } from "./command.ts";
+import { type Arguments, OPTIONS } from "./options.ts";
 
-/** What to tell someone whose words gave the error. */
-export function hintFor(
-  { code }: AuthError,
+const FLAGS = OPTIONS.map(({ name }) => `--${name}`);
+
+/** What to tell someone whose arguments got the answer. */
+export function hintsFor(
+  { json: { code } }: Answer,
   commands: readonly Command[],
-  [word = ""]: string[],
-): string | undefined {
-  if (code === "missing_command" || code === "invalid_option") {
-    return "see auth --help";
-  }
-  if (code !== "invalid_command" && !code.endsWith("_arguments")) {
-    return undefined;
-  }
+  { words: [word = "", ...operands], unknown }: Arguments,
+): string[] {
   const family = commands.filter((command) => firstWord(command) === word);
-  if (family.length > 0) {
-    return family.map((command) => `usage: auth ${usageOf(command)}`).join(
-      "\n",
+  const names = [...new Set(commands.map(firstWord))];
+  const hints = [];
+  if (operands.some((operand) => FLAGS.includes(operand.split("=")[0]))) {
+    hints.push(`options go before the command: auth [options] ${show(word)}`);
+  }
+  if (code === "missing_command" || code === "invalid_option") {
+    hints.push(didYouMean(FLAGS, unknown?.replace(/^-*/, "--") ?? ""));
+  } else if (code === "invalid_command" || /_arguments$/.test(`${code}`)) {
+    hints.push(
+      ...family.length > 0
+        ? family.map((command) => `usage: auth ${usageOf(command)}`)
+        : [didYouMean(names, word)],
     );
   }
-  const near = nearestTo(commands, word);
-  return near.length > 0
-    ? `did you mean ${near.join(" or ")}?`
-    : "see auth --help";
+  return hints;
 }
 
 /** A command with its operands. */
@@ -31,20 +35,21 @@ export function usageOf({ name, operands }: Command): string {
   return [name, ...operands].join(" ");
 }
 
-/** The commands that the word is most likely a slip for, or the start of. */
-export function nearestTo(
-  commands: readonly Command[],
-  word: string,
-): string[] {
+/** The names that the word is most likely a typo for, or the start of. */
+export function nearestTo(names: string[], word: string): string[] {
   if (word.length < 3 || word.length > 20) return [];
   const typed = word.toLowerCase();
-  const names = [...new Set(commands.map(firstWord))];
   const distances = names.map((name) => distance(typed, name.toLowerCase()));
   const least = Math.min(2, ...distances);
-  const slips = names.filter((_, at) => distances[at] === least);
-  return slips.length > 0
-    ? slips
+  const typos = names.filter((_, at) => distances[at] === least);
+  return typos.length > 0
+    ? typos
     : names.filter((name) => name.toLowerCase().startsWith(typed));
+}
+
+function didYouMean(names: string[], word: string): string {
+  const near = nearestTo(names, word).join(" or ");
+  return near ? `did you mean ${near}?` : "see auth --help";
 }
 
 /** Levenshtein's: the fewest insertions, deletions and replacements. */

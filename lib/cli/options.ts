@@ -10,6 +10,9 @@ export interface Options {
   "password-file"?: string;
   direct: boolean;
   "ignore-column": string[];
+  column: string[];
+  split?: string;
+  strict: boolean;
   encoding?: string;
   "with-hashes": boolean;
   help: boolean;
@@ -50,6 +53,17 @@ export const OPTIONS: readonly Option[] = [
     summary: "Pass over a column of a table; repeatable",
   },
   {
+    name: "column",
+    value: "FROM=TO",
+    summary: "Read the column FROM as TO; repeatable",
+  },
+  {
+    name: "split",
+    value: "CHAR",
+    summary: "Read several domains, types or operations from a cell",
+  },
+  { name: "strict", summary: "Make every warning an error" },
+  {
     name: "encoding",
     value: "NAME",
     summary: "Read files in a legacy encoding, such as windows-1252",
@@ -71,6 +85,8 @@ export interface Arguments {
   words: string[];
   /** Not thrown, so that `--json` holds for it too. */
   mistake?: AuthError;
+  /** The first flag that is no option. */
+  unknown?: string;
 }
 
 /** Reads the options. `parseArgs` sees them only, since it alters operands. */
@@ -79,6 +95,7 @@ export function parseArguments(args: readonly string[]): Arguments {
   const given: Option[] = [];
   const flags: string[] = [];
   let mistake: AuthError | undefined;
+  let unknown: string | undefined;
   const refuse = (message: string): void => {
     mistake ??= new AuthError("invalid_option", message);
   };
@@ -88,8 +105,10 @@ export function parseArguments(args: readonly string[]): Arguments {
     if (flag === "--" && inline === undefined) break;
     const option = OPTIONS.find(({ name }) => flag === `--${name}`);
     const value = option?.value ? inline ?? words.shift() : inline;
-    if (!option) refuse(`invalid option ${show(flag)}`);
-    else if (option.value && !value) {
+    if (!option) {
+      unknown ??= flag;
+      refuse(`invalid option ${show(flag)}`);
+    } else if (option.value && !value) {
       refuse(`missing ${option.value} for ${flag}`);
     } else if (!option.value && value !== undefined) {
       refuse(`${flag} takes no value`);
@@ -106,12 +125,15 @@ export function parseArguments(args: readonly string[]): Arguments {
   const options = parseArgs(flags, {
     string: names(true),
     boolean: names(false),
-    collect: ["ignore-column"],
+    collect: ["ignore-column", "column"],
   }) as unknown as Options;
   try {
     if (options.encoding) new TextDecoder(options.encoding);
   } catch {
     refuse(`unknown encoding ${show(options.encoding!)}`);
   }
-  return { options, given, words, mistake };
+  if (options.split && [...options.split].length > 1) {
+    refuse("--split takes one character");
+  }
+  return { options, given, words, mistake, unknown };
 }

@@ -1,6 +1,8 @@
 /** One call of the command line, from its arguments to its exit code. */
 import { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
+import type { Warn } from "../formats/warnings.ts";
+import { show } from "../text.ts";
 import { type Answer, failure, list, SUCCESS } from "./answer.ts";
 import {
   type Call,
@@ -12,29 +14,34 @@ import { COMMANDS, extras } from "./commands.ts";
 import { type Arguments, parseArguments } from "./options.ts";
 import { print } from "./terminal.ts";
 
+/** A file with more mistakes than this has the same one on many lines. */
+const MOST_WARNINGS = 20;
+
 /** Runs the call, prints its answer, and gives its exit code. */
 export async function run(args: readonly string[]): Promise<number> {
   const parsed = parseArguments(args);
-  return print(await answer(parsed), parsed.options.json);
+  const hints = Deno.stderr.isTerminal() ? [] : undefined;
+  return print(await answer(parsed, hints), parsed.options.json, hints ?? []);
 }
 
-/** The answer to a call, whatever goes wrong. */
-export async function answer(parsed: Arguments): Promise<Answer> {
-  try {
-    return await dispatch(parsed);
-  } catch (error) {
-    const answer = failure(error);
-    if (answer.exit !== 2) return answer;
-    const { hintFor } = await extras();
-    return {
-      ...answer,
-      hint: hintFor(error as AuthError, COMMANDS, parsed.words),
-    };
+/**
+ * The answer to a call, whatever goes wrong. If a person is there to read them,
+ * `hints` gets the warnings and the advice.
+ */
+export async function answer(
+  parsed: Arguments,
+  hints?: string[],
+): Promise<Answer> {
+  const answer = await dispatch(parsed, hints).catch(failure);
+  if (hints && (answer.exit === 2 || parsed.words.join().includes(",--"))) {
+    hints.push(...(await extras()).hintsFor(answer, COMMANDS, parsed));
   }
+  return answer;
 }
 
 async function dispatch(
   { options, given, words, mistake }: Arguments,
+  hints?: string[],
 ): Promise<Answer> {
   if (mistake) throw mistake;
   if (options.help) return (await extras()).help(COMMANDS, words);
@@ -55,15 +62,38 @@ async function dispatch(
     operands.push(readPassword(passwordFile, options.encoding));
   }
 
-  using auth = Auth.open(
-    options.dir ?? (Deno.env.get("AUTH_DIR") || undefined),
-  );
-  return await perform(command, {
-    auth,
-    operands,
-    options,
-    commands: COMMANDS,
-  }) ?? SUCCESS;
+  const dir = options.dir ?? (variable("AUTH_DIR") || "./tables");
+  using auth = Auth.open(dir);
+  const warn = options.strict ? refuse : hints && warnInto(hints);
+  const call = { auth, operands, options, commands: COMMANDS, warn };
+  const answer = await perform(command, call).catch(failure) ?? SUCCESS;
+  if (hints && answer.exit < 2 && command.group !== "Shell") {
+    if (!auth.hasState()) hints.push(`there is no state in ${show(dir)}`);
+  }
+  return answer;
+}
+
+function variable(name: string): string | undefined {
+  try {
+    return Deno.env.get(name);
+  } catch (error) {
+    if (error instanceof Deno.errors.NotCapable) throw error;
+    throw new AuthError("invalid_argument", `${name} is not UTF-8`);
+  }
+}
+
+const refuse: Warn = (path, line, warning) => {
+  const message = `${show(path)}: line ${line}: ${warning}`;
+  throw new AuthError("invalid_input", message);
+};
+
+function warnInto(hints: string[]): Warn {
+  let count = 0;
+  return (path, line, warning) => {
+    hints[Math.min(count, MOST_WARNINGS)] = ++count > MOST_WARNINGS
+      ? `warning: and ${count - MOST_WARNINGS} more`
+      : `warning: ${show(path)}: line ${line}: ${warning}`;
+  };
 }
 
 async function perform(command: Command, call: Call): Promise<Answer | void> {

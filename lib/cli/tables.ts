@@ -1,5 +1,7 @@
 /** The commands that read tables. Only they load the CSV parser. */
 import { AuthError } from "../error.ts";
+import { isColumn } from "../formats/columns.ts";
+import { splitCells, warnOfCells } from "../formats/csv_cells.ts";
 import { importTables } from "../formats/csv_import.ts";
 import { type Difference, findDifferences } from "../formats/expectations.ts";
 import { readInput } from "../formats/input.ts";
@@ -11,14 +13,18 @@ import { progress } from "./terminal.ts";
 
 /** `Import csv` */
 export function importCsv(call: Call): Promise<void> {
-  return importTables(call.auth, tablesOf(call), progress);
+  const { auth, options: { split }, warn } = call;
+  const tables = tablesOf(call)
+    .map((table) => split ? splitCells(table, split) : table);
+  if (warn) warnOfCells(tables, warn);
+  return importTables(auth, tables, progress);
 }
 
 /** `Test` */
 export function test(call: Call): Answer {
   const [table] = tablesOf(call);
   using view = call.auth.snapshot();
-  const items = findDifferences(view, table, progress);
+  const items = findDifferences(view, table, progress, call.warn);
   if (items.length === 0) return SUCCESS;
   const message = `${items.length} of ${table.rows.length} expectations failed`;
   const { exit, json } = failure(new AuthError("test_failed", message));
@@ -32,11 +38,14 @@ export function test(call: Call): Answer {
 }
 
 function tablesOf({ operands, options }: Call): CsvTable[] {
+  const renamed = options.column.map((pair): [string, string] => {
+    const [, from, to = ""] = /^(.+)=(.*)$/s.exec(pair) ?? [];
+    if (isColumn(to)) return [from, to];
+    const message = "--column takes FROM=TO, where TO is a column such as user";
+    throw new AuthError("invalid_option", message);
+  });
+  const naming = { ignored: options["ignore-column"], renamed };
   return operands.map((path) =>
-    readTable(
-      readInput(path, options.encoding),
-      options["ignore-column"],
-      progress,
-    )
+    readTable(readInput(path, options.encoding), naming, progress)
   );
 }

@@ -9,7 +9,7 @@ const CLEAR_LINE = "\r\x1b[K";
 let progressAt: number | undefined;
 
 /** Prints the answer, and gives the exit code. */
-export function print(answer: Answer, json: boolean): number {
+export function print(answer: Answer, json: boolean, hints: string[]): number {
   if (progressAt !== undefined) aside(CLEAR_LINE);
   try {
     let batch = "";
@@ -25,7 +25,7 @@ export function print(answer: Answer, json: boolean): number {
     const stopped = error instanceof Deno.errors.BrokenPipe;
     if (!stopped && "items" in answer.json) return answer.exit || 3;
   }
-  if (answer.hint) aside(`${answer.hint}\n`);
+  for (const hint of hints) aside(`${hint}\n`);
   return answer.exit;
 }
 

@@ -9,16 +9,20 @@ import type { Call } from "./command.ts";
 import { progress } from "./terminal.ts";
 
 /** `Import casbin` */
-export function importCasbin({ auth, operands, options }: Call): Promise<void> {
+export function importCasbin(
+  { auth, operands, options, warn }: Call,
+): Promise<void> {
   const model = parseModel(readInput(operands[0], options.encoding));
-  const source = parsePolicy(readInput(operands[1], options.encoding), model);
+  const input = readInput(operands[1], options.encoding);
+  const source = parsePolicy(input, model, warn);
   return auth.update((policy) => addPolicy(policy, source, progress));
 }
 
 /** `Export csv` */
 export function exportCsv({ auth, operands: [dir], options }: Call): void {
+  const hasState = auth.hasState();
   using view = auth.snapshot();
-  exportTables(view, dir, options["with-hashes"]);
+  exportTables(view, dir, options["with-hashes"], hasState);
 }
 
 /** `Export spicedb` */

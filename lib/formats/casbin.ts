@@ -5,7 +5,9 @@ import { addUser, hashOf } from "../policy/users.ts";
 import { show } from "../text.ts";
 import { forEachLine, type Numbered, type Progress } from "./batch.ts";
 import type { Model } from "./casbin_model.ts";
-import { atLine, type Input, invalid, LINE_END } from "./input.ts";
+import { readRows } from "./casbin_rows.ts";
+import { atLine, type Input, invalid } from "./input.ts";
+import { NO_ROWS, type Warn, warnOfName } from "./warnings.ts";
 
 /** A `p` line. */
 interface Rule extends Numbered {
@@ -30,10 +32,13 @@ export interface CasbinPolicy {
 /** Casbin denies what lies further away than this, where auth would allow. */
 const CASBIN_DEPTH = 10;
 
-const CELL = /\s*(?:"([^"]*(?:""[^"]*)*)"\s*|([^",]*))(,|$)/y;
-
 /** Reads a policy. Refuses every line that it would have to drop. */
-export function parsePolicy({ path, text }: Input, model: Model): CasbinPolicy {
+export function parsePolicy(
+  input: Input,
+  model: Model,
+  warn?: Warn,
+): CasbinPolicy {
+  const { path } = input;
   const policy: CasbinPolicy = {
     path,
     rules: [],
@@ -69,13 +74,14 @@ export function parsePolicy({ path, text }: Input, model: Model): CasbinPolicy {
       });
     }
   };
-  text.split(LINE_END).forEach((source, index) => {
-    try {
-      if (!/^\s*(?:#|$)/.test(source)) add(index + 1, cellsOf(source));
-    } catch (error) {
-      throw atLine(error, path, index + 1);
+  const rows = readRows(input, warn);
+  forEachLine(path, rows, ({ line, cells }) => add(line, cells));
+  if (rows.length === 0) warn?.(path, 1, NO_ROWS);
+  for (const { line, cells } of warn ? rows : []) {
+    for (const cell of cells) {
+      warnOfName((warning) => warn!(path, line, warning), "name", cell);
     }
-  });
+  }
   return policy;
 }
 
@@ -157,23 +163,4 @@ function requireWithinDepth(
       throw atLine(invalid(cause), path, line);
     }
   }
-}
-
-function cellsOf(source: string): string[] {
-  if (!source.includes('"')) {
-    return source.split(",", 100).map((cell) => cell.trim());
-  }
-  if (source.length > 2 ** 15) throw invalid("the line is too long");
-  const cells = [];
-  CELL.lastIndex = 0;
-  for (let more = true; more;) {
-    const [, quoted, bare, comma] = CELL.exec(source) ?? [];
-    if (comma === undefined) throw invalid("a quote is misplaced");
-    if (quoted !== quoted?.trim()) {
-      throw invalid("Casbin's versions disagree on spaces just inside quotes");
-    }
-    cells.push(quoted?.replaceAll('""', '"') ?? bare.trim());
-    more = comma !== "";
-  }
-  return cells;
 }

@@ -1,7 +1,8 @@
 /** Recognises the Casbin models that mean the same here, and no others. */
 import { show } from "../text.ts";
 import type { Numbered } from "./batch.ts";
-import { atLine, type Input, invalid, LINE_END } from "./input.ts";
+import { linesOf } from "./casbin_rows.ts";
+import { atLine, type Input, invalid } from "./input.ts";
 
 type Part = "subject" | "object" | "action";
 
@@ -65,15 +66,15 @@ export function parseModel(input: Input): Model {
   return { fields: [...rule.values()], groups };
 }
 
-function definitionsIn({ path, text }: Input): Map<string, Definition> {
+function definitionsIn(input: Input): Map<string, Definition> {
   const definitions = new Map<string, Definition>();
   let keys: string[] = [];
   let pending = "";
   let line = 1;
   const fail = (cause: string): never => {
-    throw atLine(invalid(cause), path, line);
+    throw atLine(invalid(cause), input.path, line);
   };
-  for (const [index, source] of [...text.split(LINE_END), ""].entries()) {
+  for (const [index, source] of [...linesOf(input), ""].entries()) {
     if (pending === "") line = index + 1;
     const part = source.split(/[#;]/, 1)[0].trim();
     if (pending.length + part.length > 4096) fail("the line is too long");

@@ -2,9 +2,11 @@
 import { ensureDirSync } from "@std/fs/ensure-dir";
 import { join } from "@std/path/join";
 import { AuthError, causeOf } from "../error.ts";
+import { resolvePath } from "../paths.ts";
 import { type Names, sortedRows, type Table } from "../policy/tables.ts";
 import { type PolicyView, RESOLVER } from "../policy/view.ts";
 import { createLike, discard } from "../store/files.ts";
+import { stampAt } from "../store/stamp.ts";
 import { show, sorted } from "../text.ts";
 import { toCell } from "./cells.ts";
 
@@ -13,11 +15,13 @@ type Rows = Iterable<string[]>;
 /**
  * Writes every table, empty ones too, so that none of an earlier export stays
  * behind. The files are private, and none is replaced until all are written.
+ * Where there is no state, none is replaced at all.
  */
 export function exportTables(
   view: PolicyView,
   dir: string,
   withHashes: boolean,
+  hasState: boolean,
 ): void {
   const { users, memberships, domains, objects, patterns, types } =
     view[RESOLVER].tables;
@@ -44,7 +48,12 @@ export function exportTables(
   const paths = files.map(([name]) => join(dir, name));
   try {
     if (dir === "") throw new Error("the folder has no name");
-    ensureDirSync(dir);
+    ensureDirSync(resolvePath(dir));
+    if (!hasState && paths.some(stampAt)) {
+      const message = "there is no state to export, and the tables in " +
+        `${show(dir)} would be emptied; check --dir`;
+      throw new AuthError("state_missing", message);
+    }
     files.forEach(([, header, rows], at) =>
       write(`${paths[at]}.tmp`, header, rows())
     );

@@ -1,6 +1,7 @@
 /** `Import csv`: tables to policy calls. */
 import type { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
+import { nameOfHash } from "../hash_names.ts";
 import { requireName } from "../names.ts";
 import {
   hashPassword,
@@ -15,6 +16,7 @@ import { forEachLine, hashEach, type Progress } from "./batch.ts";
 import type { Shape } from "./columns.ts";
 import { atLine, invalid } from "./input.ts";
 import type { CsvTable } from "./table.ts";
+import { NULL_MARKER } from "./warnings.ts";
 
 /** A password from a table, and the first row that gives it. */
 interface Password {
@@ -98,6 +100,7 @@ function passwordsIn(tables: CsvTable[]): Password[] {
       if (!password) return;
       requireName("user", user);
       requirePassword(password);
+      requireNoDumpValue(password);
       const first = passwords.get(user);
       if (!first) passwords.set(user, { user, password, path, line });
       else if (first.password.normalize() !== password.normalize()) {
@@ -106,6 +109,22 @@ function passwordsIn(tables: CsvTable[]): Password[] {
     });
   }
   return [...passwords.values()];
+}
+
+/** Refuses what would become a password that every reader of a dump knows. */
+function requireNoDumpValue(cell: string): void {
+  if (NULL_MARKER.test(cell)) {
+    throw invalid(
+      "the password looks like a marker for no value; for a user without a " +
+        "password, leave the cell empty",
+    );
+  }
+  if (nameOfHash(cell)) {
+    throw invalid(
+      "the password looks like a hash; call the column password_hash, or " +
+        "leave the cell empty",
+    );
+  }
 }
 
 /** Hashes the password, or verifies it against the hash that the user has. */

@@ -1,8 +1,11 @@
 /** `Test`: a table of expected answers, held against the policy. */
+import { hashOf } from "../policy/users.ts";
 import type { PolicyView } from "../policy/view.ts";
+import { toJson } from "../text.ts";
 import { forEachLine, type Progress } from "./batch.ts";
 import { atLine, invalid } from "./input.ts";
 import type { CsvTable } from "./table.ts";
+import type { Warn } from "./warnings.ts";
 
 /** A row that got the other answer. */
 export interface Difference {
@@ -18,6 +21,7 @@ export function findDifferences(
   view: PolicyView,
   { path, shape, line, rows }: CsvTable,
   progress: Progress,
+  warn?: Warn,
 ): Difference[] {
   if (shape !== "checks") {
     const cause = "Test needs the columns operation, user, object and expect";
@@ -39,5 +43,28 @@ export function findDifferences(
     },
     progress,
   );
+  if (warn) warnOfEmptyTests(view, path, rows, warn);
   return differences;
+}
+
+/** A mistyped name is denied whatever the policy says. */
+function warnOfEmptyTests(
+  view: PolicyView,
+  path: string,
+  rows: CsvTable["rows"],
+  warn: Warn,
+): void {
+  const operations = new Set(view.listAccess().map((right) => right.operation));
+  for (const { line, cells: [operation, user, object, expect] } of rows) {
+    if (expect.toLowerCase() !== "deny") continue;
+    const unknown = [
+      !operations.has(operation) && `operation ${toJson(operation)}`,
+      hashOf(view, user) === undefined && `user ${toJson(user)}`,
+      !(object && view.objectInfo(object)[0]) && `object ${toJson(object)}`,
+    ].filter(Boolean).join(", ");
+    if (!unknown) continue;
+    const warning = `the policy knows no ${unknown}, so this row cannot ` +
+      "fail; check the spelling";
+    warn(path, line, warning);
+  }
 }

@@ -1,6 +1,7 @@
 /** The one place where an input file becomes text. */
 import { AuthError, causeOf, located } from "../error.ts";
 import { LIMITS } from "../limits.ts";
+import { resolvePath } from "../paths.ts";
 import { figure, show } from "../text.ts";
 import {
   decodeText,
@@ -65,7 +66,7 @@ function readBytes(path: string): Uint8Array {
   const tooLarge = (): AuthError =>
     invalid(`it is past the limit of ${LIMITS.inputBytes / 2 ** 20} MiB`);
   try {
-    using file = Deno.openSync(path);
+    using file = Deno.openSync(path.includes("..") ? resolvePath(path) : path);
     const { size } = file.statSync();
     if (size > LIMITS.inputBytes) throw tooLarge();
     // A pipe has no size, so the buffer grows in place.
@@ -83,7 +84,8 @@ function readBytes(path: string): Uint8Array {
     if (error instanceof AuthError) throw error;
     throw new AuthError(
       "unreadable_input",
-      error instanceof Deno.errors.NotCapable
+      error instanceof Deno.errors.NotCapable &&
+        /^\/(?:dev\/(?:std|fd|tty)|proc\/self\/fd)/.test(path)
         ? "standard input and special files cannot be read"
         : causeOf(error),
     );

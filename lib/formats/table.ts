@@ -6,9 +6,11 @@ import {
   couldBeHeader,
   type Header,
   headerOf,
-  HEADERS,
+  type Naming,
   requireKnownColumns,
   type Shape,
+  SHAPES,
+  whyNoHeader,
   widthOf,
 } from "./columns.ts";
 import { atLine, type Input, invalid, LINE_END } from "./input.ts";
@@ -22,6 +24,7 @@ export interface Row extends Numbered {
 export interface CsvTable {
   path: string;
   shape: Shape;
+  columns: string[];
   /** The line of the header. */
   line: number;
   rows: Row[];
@@ -31,6 +34,7 @@ export interface CsvTable {
 interface Start extends Numbered {
   header: Header;
   delimiter: string;
+  naming: Naming;
 }
 
 const DELIMITERS = [",", ";", "\t"];
@@ -55,14 +59,14 @@ const CAUSES: Record<string, string> = {
     "a cell with a quote in it must be quoted, and the quote doubled",
 };
 
-/** Reads a table whole. `ignored` names columns to pass over. */
+/** Reads a table whole. */
 export function readTable(
   input: Input,
-  ignored: string[],
+  given: Naming,
   progress: Progress,
 ): CsvTable {
   const { path, text } = input;
-  const { header, delimiter, line: first } = findStart(input, ignored);
+  const { header, delimiter, naming, line: first } = startOf(input, given);
   const body = text.replace(
     new RegExp(`^(?:[^\r\n]*(?:\r\n?|\n)){${first - 1}}`),
     "",
@@ -70,7 +74,7 @@ export function readTable(
   const rows: Row[] = [];
   let lines: string[] | undefined;
   const isHeader = (cells: string[], line: number): boolean => {
-    if (!couldBeHeader(cells, header, ignored)) return false;
+    if (!couldBeHeader(cells, header, naming)) return false;
     // Quotes that the first header lacks mark the cells as names.
     lines ??= text.split(LINE_END);
     return !lines[line - 1].includes('"') || lines[first - 1].includes('"');
@@ -103,22 +107,33 @@ export function readTable(
     const start = first + linesInRows + Number(error.empty_lines);
     throw atLine(invalid(cause), path, start);
   }
-  return { path, shape: header.shape, line: first, rows };
+  const { shape } = header;
+  return { path, shape, columns: SHAPES[shape].columns, line: first, rows };
+}
+
+/** Synonyms come second, so that a title or a name like `login` stays one. */
+function startOf(input: Input, naming: Naming): Start {
+  try {
+    return findStart(input, naming);
+  } catch {
+    return findStart(input, { ...naming, synonyms: true });
+  }
 }
 
 /** Finds the header, under a `sep=` line, a title or empty rows. */
-function findStart({ path, text }: Input, ignored: string[]): Start {
+function findStart({ path, text }: Input, naming: Naming): Start {
   const lines = text.slice(0, TOP_LENGTH).split(LINE_END, TOP_LINES);
   const declared = SEP_LINE.exec(lines[0])?.[1];
   if (declared) lines[0] = "";
-  for (const [index, source] of lines.entries()) {
-    const [best] = (declared ? [declared] : DELIMITERS)
+  const splits = (source: string): { delimiter: string; cells: string[] }[] =>
+    (declared ? [declared] : DELIMITERS)
       .map((delimiter) => ({ delimiter, cells: cellsOf(source, delimiter) }))
-      .sort((a, b) => b.cells.length - a.cells.length)
-      .filter(({ cells }) => headerOf(cells, ignored));
+      .sort((a, b) => b.cells.length - a.cells.length);
+  for (const [index, source] of lines.entries()) {
+    const best = splits(source).find(({ cells }) => headerOf(cells, naming));
     if (!best) continue;
     const { cells, delimiter } = best;
-    const header = headerOf(cells, ignored)!;
+    const header = headerOf(cells, naming)!;
     const above = lines.slice(0, index).map((line) => cellsOf(line, delimiter));
     const stray = strayRowIn(above, header);
     if (stray !== undefined) {
@@ -127,15 +142,20 @@ function findStart({ path, text }: Input, ignored: string[]): Start {
       throw atLine(invalid(cause), path, stray + 1);
     }
     try {
-      requireKnownColumns(header, cells, ignored);
+      requireKnownColumns(header, cells);
     } catch (error) {
       throw atLine(error, path, index + 1);
     }
-    return { header, delimiter, line: index + 1 };
+    return { header, delimiter, naming, line: index + 1 };
   }
+  const reasons = lines.map((line) =>
+    whyNoHeader(splits(line)[0].cells, naming)
+  );
   const first = lines.findIndex((line) => /[^\s,;]/.test(line));
+  const near = reasons.findIndex((reason) => reason.startsWith("recognised"));
+  const at = Math.max(0, near === -1 ? first : near);
   const cause = first === -1 ? "the file is empty" : "no header";
-  throw atLine(invalid(`${cause}; expected ${HEADERS}`), path, first + 1 || 1);
+  throw atLine(invalid(`${cause}; ${reasons[at]}`), path, at + 1);
 }
 
 /**

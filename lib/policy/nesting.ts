@@ -27,13 +27,15 @@ export function above(
 /** The names and all that is nested in them. */
 export function below(parents: Table<Names>, names: Names): Names {
   if (holding(parents, names).length === 0) return names;
+  return new Set(above(childrenOf(parents), names).keys());
+}
+
+function childrenOf(parents: Table<Names>): Map<string, string[]> {
   const children = new Map<string, string[]>();
   for (const [child, row] of parents) {
-    for (const parent of row) {
-      if (!children.get(parent)?.push(child)) children.set(parent, [child]);
-    }
+    for (const parent of row) children.getOrInsert(parent, []).push(child);
   }
-  return new Set(above(children, names).keys());
+  return children;
 }
 
 /** A shortest chain from one of the starting names to `end`. */
@@ -45,15 +47,58 @@ export function chainTo(reach: Reach, end: string): string[] {
   return chain.reverse();
 }
 
-/** Refuses a link from `inner` to `outer` if it would close a cycle. */
-export function requireNoCycle(
-  parents: Table<Names>,
-  inner: string,
-  outer: string,
-): void {
-  if (inner !== outer && parents.get(inner) === undefined) return;
-  const reach = above(parents, [outer]);
-  if (reach.has(inner)) throw cycleError([inner, ...chainTo(reach, inner)]);
+/** Walking this far costs more than listing every name's children once. */
+const STEPS_BEFORE_INDEX = 5000;
+
+/**
+ * Keeps the links of one transaction free of cycles. It searches up from one end
+ * and down from the other in turns, and stops when either runs out, so a long
+ * chain is cheap in whatever order its links come.
+ */
+export class CycleGuard {
+  readonly #parents: Table<Names>;
+  /** It may list links that are gone: that only makes a search longer. */
+  #children: Map<string, string[]> | undefined;
+  #steps = 0;
+
+  constructor(parents: Table<Names>) {
+    this.#parents = parents;
+  }
+
+  /** Refuses a link from `inner` to `outer` if it would close a cycle. */
+  admit(inner: string, outer: string): void {
+    if (this.#steps > STEPS_BEFORE_INDEX) {
+      this.#children ??= childrenOf(this.#parents);
+    }
+    const isNew = inner !== outer && this.#parents.get(inner) === undefined;
+    let down = this.#children && walk(this.#children, inner);
+    for (const name of isNew ? [] : walk(this.#parents, outer)) {
+      if (name === inner) {
+        const reach = above(this.#parents, [outer]);
+        throw cycleError([inner, ...chainTo(reach, inner)]);
+      }
+      const step = down?.next();
+      if (step?.done) break;
+      if (step?.value === outer) down = undefined;
+      this.#steps++;
+    }
+    this.#children?.getOrInsert(outer, []).push(inner);
+  }
+}
+
+/** The start, and then the end of each link that can be reached from it. */
+function* walk(
+  links: Pick<Table<Iterable<string>>, "get">,
+  start: string,
+): Generator<string> {
+  const seen = new Set([start]);
+  yield start;
+  for (const name of seen) {
+    for (const next of links.get(name) ?? []) {
+      seen.add(next);
+      yield next;
+    }
+  }
 }
 
 /** Some cycle of the table, with its first name again at the end. */

@@ -1,7 +1,7 @@
 import { AuthError } from "../error.ts";
 import { requireGiven, requireName } from "../names.ts";
 import { type Draft, draftOf, type DraftTable } from "./draft.ts";
-import { requireNoCycle } from "./nesting.ts";
+import { CycleGuard } from "./nesting.ts";
 import { requirePattern } from "./pattern.ts";
 import { Resolver } from "./resolver.ts";
 import {
@@ -184,6 +184,7 @@ export class Policy extends PolicyView {
 }
 
 type Links = DraftTable<Names>;
+const guards = new WeakMap<Links, CycleGuard>();
 type Entity = "user" | "domain" | "object" | "type";
 
 /** A policy that starts as the view is, and whose changes go nowhere. */
@@ -234,7 +235,8 @@ function nest(kind: Entity, table: Links, inner: string, outer: string): void {
   requireName(kind, inner);
   requireName(kind, outer);
   if (table.get(inner)?.has(outer)) return;
-  requireNoCycle(table, inner, outer);
+  guards.getOrInsertComputed(table, () => new CycleGuard(table))
+    .admit(inner, outer);
   create(table, outer);
   link(table, inner, outer);
 }

@@ -1,5 +1,5 @@
 import { AuthError } from "../error.ts";
-import { requireGiven } from "../names.ts";
+import { optionsOf, requireGiven } from "../names.ts";
 import { sorted } from "../text.ts";
 import { decide } from "./decision.ts";
 import { explain, type Explanation } from "./explain.ts";
@@ -63,7 +63,8 @@ export class PolicyView {
   }
 
   /** The domain's users; none for an unknown domain. */
-  domainInfo(domain: string, { direct }: InfoOptions = {}): string[] {
+  domainInfo(domain: string, options?: InfoOptions): string[] {
+    const { direct } = optionsOf(options);
     requireGiven("domain", domain);
     const { domains, memberships } = this[RESOLVER].tables;
     const own = new Set([domain]);
@@ -71,7 +72,8 @@ export class PolicyView {
   }
 
   /** The type's known objects; none for an unknown type. */
-  typeInfo(type: string, { direct }: InfoOptions = {}): string[] {
+  typeInfo(type: string, options?: InfoOptions): string[] {
+    const { direct } = optionsOf(options);
     requireGiven("type", type);
     const { objects, types } = this[RESOLVER].tables;
     const own = new Set([type]);
@@ -81,7 +83,8 @@ export class PolicyView {
   }
 
   /** The user's domains. Fails with `no_such_user`. */
-  userInfo(user: string, { direct }: InfoOptions = {}): string[] {
+  userInfo(user: string, options?: InfoOptions): string[] {
+    const { direct } = optionsOf(options);
     requireGiven("user", user);
     const resolver = this[RESOLVER];
     const { memberships, users } = resolver.tables;
@@ -92,7 +95,8 @@ export class PolicyView {
   }
 
   /** The object's types. */
-  objectInfo(object: string, { direct }: InfoOptions = {}): string[] {
+  objectInfo(object: string, options?: InfoOptions): string[] {
+    const { direct } = optionsOf(options);
     requireGiven("object", object);
     const resolver = this[RESOLVER];
     const { objects } = resolver.tables;

@@ -1,4 +1,5 @@
 import { AuthError, causeOf } from "../error.ts";
+import { resolvePath } from "../paths.ts";
 import { type Draft, draftOf } from "../policy/draft.ts";
 import {
   type AnyRow,
@@ -28,11 +29,14 @@ export class DiskStore implements Store {
   /** Touches nothing until it is used. */
   constructor(folder: string) {
     try {
-      const base = folder.startsWith("/") ? "" : `${Deno.cwd()}/`;
-      this.#path = `${base}${folder}/state.json`.replace(/\/(\.?\/)+/g, "/");
+      this.#path = resolvePath(`${folder}/state.json`);
     } catch (error) {
       throw unreadable(folder, error);
     }
+  }
+
+  exists(): boolean {
+    return this.#current().file !== undefined;
   }
 
   latest(): Tables {

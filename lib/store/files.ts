@@ -1,16 +1,6 @@
 /** Small steps on files that the parts of the store share. */
 // deno-lint-ignore-file no-process-global -- importing it would slow each start
 
-/** The folder that holds an absolute path. */
-export function folderOf(path: string): string {
-  return path.slice(0, path.lastIndexOf("/")) || "/";
-}
-
-/** Whether Deno's sandbox allows it. For steps that are not worth a prompt. */
-export function mayUse(name: "read" | "write", path: string): boolean {
-  return Deno.permissions.querySync({ name, path }).state === "granted";
-}
-
 /** Removes a file or an empty folder if it can. */
 export function discard(path: string): void {
   try {
@@ -20,15 +10,20 @@ export function discard(path: string): void {
   }
 }
 
+/** Whose a file is, and who may use it. */
+export type Ownership = Pick<Deno.FileInfo, "mode" | "uid" | "gid">;
+
 /**
  * Makes a new file with the mode and, as far as allowed, the owner of another;
  * without one, a private file. What a killed writer left at the path goes
  * first, so the caller must hold the lock.
  */
-export function createLike(path: string, like?: Deno.FileInfo): Deno.FsFile {
+export function createLike(path: string, like?: Ownership): Deno.FsFile {
   discard(path);
   const mode = modeOf(like);
-  const file = Deno.openSync(path, { write: true, createNew: true, mode });
+  // The group's bits wait until the file has its group.
+  const options = { write: true, createNew: true, mode: mode & 0o700 };
+  const file = Deno.openSync(path, options);
   try {
     const made = file.statSync();
     const { uid, gid } = like ?? made;
@@ -42,8 +37,8 @@ export function createLike(path: string, like?: Deno.FileInfo): Deno.FsFile {
   }
 }
 
-function modeOf(stamp?: Deno.FileInfo): number {
-  return (stamp?.mode ?? 0o600) & 0o777;
+function modeOf(like?: Ownership): number {
+  return (like?.mode ?? 0o600) & 0o777;
 }
 
 /**
@@ -73,6 +68,13 @@ function handOver(
         const { code } = error as { code?: string };
         if (code !== "EPERM" && code !== "EINVAL") throw error;
       }
+    }
+    const hasGroupBits = (mode >> 3 & 7) !== (mode & 7);
+    if (hasGroupBits && fs.fstatSync(descriptor).gid !== gid) {
+      throw new Error(
+        `it belongs to group ${gid}, which you are not in; join that group, ` +
+          "write as root, or give the folder that group and chmod g+s",
+      );
     }
     fs.fchmodSync(descriptor, mode);
   } finally {

@@ -4,8 +4,9 @@
  */
 import { AuthError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
+import { folderOf } from "../paths.ts";
 import { show } from "../text.ts";
-import { discard, folderOf } from "./files.ts";
+import { discard } from "./files.ts";
 import { stampAt } from "./stamp.ts";
 
 /** The right to replace a state file, until it is disposed of. */

@@ -11,6 +11,10 @@ import type { Held, Store } from "./store.ts";
 export class MemoryStore implements Store {
   #state = { tables: perTable<Maps>(() => new Map()), holds: 0 };
 
+  exists(): boolean {
+    return true;
+  }
+
   latest(): Tables {
     return this.#state.tables;
   }

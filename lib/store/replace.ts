@@ -1,12 +1,13 @@
 /** Replacing the state file, atomically and durably. */
 import { AuthError, causeOf } from "../error.ts";
+import { folderOf, mayUse } from "../paths.ts";
 import { show } from "../text.ts";
-import { createLike, discard, folderOf, mayUse } from "./files.ts";
+import { createLike, discard } from "./files.ts";
 import { entryFor, writeIndex } from "./index_file.ts";
 import type { Layout } from "./layout.ts";
 import type { Lock } from "./lock.ts";
 import type { Read } from "./pages.ts";
-import { sameFile, SETTLING_MS, stampAt } from "./stamp.ts";
+import { MOUNTED_ALONE, sameFile, SETTLING_MS, stampAt } from "./stamp.ts";
 import type { State } from "./state.ts";
 
 const COPY_BYTES = 2 ** 20;
@@ -22,7 +23,9 @@ export async function replace(
   const before = old.file?.stamp;
   const temporary = `${path}.tmp`;
   try {
-    using file = createLike(temporary, before);
+    // A first state is its folder's owner's, even if root writes it.
+    const like = before ?? { ...folder.statSync(), mode: 0o600 };
+    using file = createLike(temporary, like);
     await writePieces(file, pieces, old.read);
     const settled = new Date(Date.now() - SETTLING_MS - 1);
     file.utimeSync(settled, settled);
@@ -44,7 +47,8 @@ export async function replace(
     await Deno.rename(temporary, path);
   } catch (error) {
     discard(temporary);
-    throw error;
+    const isBusy = (error as { code?: string }).code === "EBUSY";
+    throw isBusy ? new Error(MOUNTED_ALONE) : error;
   }
   await folder.sync().catch((error) => {
     throw new AuthError(

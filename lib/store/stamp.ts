@@ -7,11 +7,14 @@
  */
 export const SETTLING_MS = 20;
 
+/** Why a state file cannot follow a rename, and the remedy. */
+export const MOUNTED_ALONE = "it is mounted alone; mount its folder instead";
+
 /** Whether two looks at a path saw the same file, or both saw none. */
 export function sameFile(a?: Deno.FileInfo, b?: Deno.FileInfo): boolean {
   if (!a || !b) return a === b;
   return a.ino === b.ino && a.dev === b.dev && sameContent(a, b) &&
-    a.ctime?.getTime() === b.ctime?.getTime();
+    a.nlink === b.nlink && a.ctime?.getTime() === b.ctime?.getTime();
 }
 
 /** Whether two looks at one open file saw the same content. */

@@ -1,5 +1,6 @@
 /** Opening a state file: by its index where that is safe, and else whole. */
 import { located } from "../error.ts";
+import { folderOf, mayUse } from "../paths.ts";
 import {
   type AnyRow,
   type Maps,
@@ -9,14 +10,13 @@ import {
 } from "../policy/tables.ts";
 import { show, sorted } from "../text.ts";
 import { FileTable } from "./file_table.ts";
-import { folderOf, mayUse } from "./files.ts";
 import { entryFor, readIndex, writeIndex } from "./index_file.ts";
 import { encodeRow, type Extents, layOut, requireBytesFit } from "./layout.ts";
 import { tryLock } from "./lock.ts";
 import { OpenFile } from "./open_file.ts";
 import { Pages, type Read } from "./pages.ts";
 import { parseState } from "./parse.ts";
-import { isSettled, sameFile, stampAt } from "./stamp.ts";
+import { isSettled, MOUNTED_ALONE, sameFile, stampAt } from "./stamp.ts";
 
 /** One committed state, as bytes in the layout that `auth` writes. */
 export class State {
@@ -61,6 +61,7 @@ export function openState(path: string): State {
   }
   if (!found.isFile) throw new Error("it is not a regular file");
   const realPath = Deno.realPathSync(path);
+  if (found.nlink === 0) requireStillNamed(realPath, found);
   const file = new OpenFile(realPath);
   try {
     const extents = readIndex(realPath, file.stamp);
@@ -73,6 +74,21 @@ export function openState(path: string): State {
   // Writers have moved on, and the index with them.
   file.close();
   return openState(path);
+}
+
+/**
+ * A path leads to a file without a name while a rename is under way, and for
+ * ever once a file that is mounted alone has been replaced.
+ */
+function requireStillNamed(path: string, found: Deno.FileInfo): void {
+  if (mayUse("read", folderOf(path))) {
+    // Some file systems count no links at all.
+    if (stampAt(folderOf(path))?.nlink === 0) return;
+    // Looking up a new name waits for any rename in the folder to end.
+    stampAt(`${path}.${Math.random()}`);
+  }
+  if (!sameFile(found, stampAt(path))) return;
+  throw new Error(`it has been replaced or removed, but ${MOUNTED_ALONE}`);
 }
 
 /** A link to nothing is a lost policy, not an empty one. */

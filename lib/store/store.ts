@@ -8,6 +8,9 @@ export interface Held extends Disposable {
 
 /** Where a policy is kept. Disposing of it frees its open files. */
 export interface Store extends Disposable {
+  /** Whether there is a state, and not just the lack of one. */
+  exists(): boolean;
+
   /**
    * The latest committed tables, valid until the next call on the store. The
    * same object is never returned for two different states.

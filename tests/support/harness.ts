@@ -122,11 +122,14 @@ export class Scratch {
 
   /** Calls the same code in this process, which is much quicker. */
   async call(...args) {
+    const hints = [];
     const { exit, lines, json } = await answer(
       parseArguments(["--dir", this.dir, ...args]),
+      hints,
     );
-    const out = [...lines].join("\n").replaceAll(`${this.path}/`, "");
-    return { code: exit, out, json };
+    const text = (lines) =>
+      [...lines].join("\n").replaceAll(`${this.path}/`, "");
+    return { code: exit, out: text(lines), json, hints: text(hints) };
   }
 
   /** Applies commands, which must succeed. */

@@ -123,7 +123,8 @@ export class Workloads implements Disposable {
       const path = this.path(name.replace(/\.gz$/, ""));
       const unzip = ["-c", 'gzip -cdf <"$0" >"$1"', `${folder}/${name}`, path];
       run({ command: ["sh", ...unzip], prints: "" });
-      const { shape, rows } = readTable(readInput(path), [], () => {});
+      const naming = { ignored: [], renamed: [] };
+      const { shape, rows } = readTable(readInput(path), naming, () => {});
       if (shape !== "checks") files.push(path);
       for (const { cells } of shape === "checks" ? rows : []) {
         const [operation, user, object, expect] = cells;

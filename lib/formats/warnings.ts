@@ -1,0 +1,39 @@
+/** What imports as written, but was probably not meant. */
+import { toJson } from "../text.ts";
+
+/** Reports a likely mistake. It throws under `--strict`. */
+export type Warn = (path: string, line: number, warning: string) => void;
+
+/** The warning for an import that adds nothing. */
+export const NO_ROWS = "there are no rows; check that this is the right file";
+
+/** What database dumps and spreadsheets write for a missing value. */
+export const NULL_MARKER =
+  /^\s*(?:[(<[]?null[)>\]]?|\\N|None|nil|NaN|#?N\/A|NA|undefined|!!?|\*)\s*$/i;
+
+const INVISIBLE = /[^\S ]|[\p{Cc}\p{DI}\u2800]/u;
+/** Joiners and selectors that are part of the spelling of emoji and scripts. */
+const SPELLING =
+  /(?<=[\p{Emoji}\ufe0f])\ufe0f|(?<=[\p{Emoji}\ufe0f])\u200d(?=\p{Extended_Pictographic})|(?<=[\u0600-\u0dff])[\u200c\u200d]|(?<=\u{1f3f4})[\u{e0020}-\u{e007f}]+/gu;
+
+/** Why a name may be taken for another, if there is a reason. */
+export function oddnessOf(name: string): string | undefined {
+  if (/^(?! )[ -~]*(?<! )$/.test(name)) return undefined;
+  const [char] = INVISIBLE.exec(name.replace(SPELLING, "")) ?? [];
+  if (char) {
+    const hex = char.codePointAt(0)!.toString(16).toUpperCase();
+    return `has the invisible character U+${hex.padStart(4, "0")}; delete it`;
+  }
+  if (name !== name.trim()) return "has a space at its edge; delete it";
+  if (name !== name.normalize()) return "is not in Unicode form NFC; retype it";
+}
+
+/** Warns of a name that may be taken for another. */
+export function warnOfName(
+  warn: (warning: string) => void,
+  kind: string,
+  name: string,
+): void {
+  const oddness = oddnessOf(name);
+  if (oddness) warn(`${kind} ${toJson(name.slice(0, 100))} ${oddness}`);
+}

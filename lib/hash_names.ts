@@ -1,0 +1,41 @@
+/** Recognises other programs' password hashes by their shape. */
+
+const B64 = "[\\w./+=-]";
+
+const SHAPES: [name: string, shape: string][] = [
+  ["Argon2id", "\\$argon2id\\$\\S*\\$\\S{11,}"],
+  ["Argon2i", "\\$argon2i\\$\\S*\\$\\S{11,}"],
+  ["Argon2d", "\\$argon2d\\$\\S*\\$\\S{11,}"],
+  ["bcrypt", `\\$2[abxy]?\\$\\d\\d\\$${B64}{20,}`],
+  ["bcrypt-SHA256", "(?:bcrypt_sha256\\$|\\$bcrypt-sha256)\\$\\S{40,}"],
+  ["PBKDF2", "\\$?pbkdf2[\\w:-]*\\$\\S+\\$\\S{16,}"],
+  ["scrypt", "(?:\\$?scrypt[\\d:]*|\\$7|\\$s0)\\$\\S+\\$\\S{16,}"],
+  ["yescrypt", `\\$g?y\\$\\S+\\$${B64}{43}`],
+  ["Apache MD5", `\\$apr1\\$[^$]*\\$${B64}{20,}`],
+  ["MD5-crypt", `\\$(?:1|md5)[$,]\\S*\\$${B64}{22}`],
+  ["SHA-1-crypt", `\\$sha1\\$\\d+\\$\\S*\\$${B64}{28}`],
+  ["SHA-256-crypt", `\\$5\\$\\S*\\$${B64}{43}`],
+  ["SHA-512-crypt", `\\$6\\$\\S*\\$${B64}{86}`],
+  ["phpass", `U?\\$[PHS]\\$${B64}{31,52}`],
+  ["salted digest", "(?:md5|sha\\d+)\\$[^$]*\\$[0-9a-f]{32,}"],
+  ["SHA-1 ({SHA})", `\\{SHA\\}${B64}{27,}`],
+  ["LDAP", `\\{(?:S?SHA|S?MD5|PBKDF2|CRYPT|PKCS5S2)[\\w-]*\\}\\S{13,}`],
+  ["SCRAM", "SCRAM-SHA-\\d+\\$\\d+:\\S{20,}"],
+  ["MySQL", "\\*[0-9a-f]{40}|\\$A\\$\\d{3}\\$.{40,}"],
+  ["PostgreSQL MD5", "md5[0-9a-f]{32}"],
+  ["ASP.NET Identity", `AQAAAA${B64}{70,}`],
+  ["hexadecimal digest", "(?:[0-9a-f]{8}){4,5}|(?:[0-9a-f]{32}){2,4}"],
+];
+
+/** Frameworks put a label in front, and shadow files lock with a `!`. */
+const LABEL = "!{0,2}(?:\\{[\\w@.-]+\\}|argon2|bcrypt\\$|\\$wp)??";
+
+let patterns: RegExp[] | undefined;
+
+/** The name of the kind of hash that the text looks like, if any. */
+export function nameOfHash(text: string): string | undefined {
+  patterns ??= SHAPES.map(([, shape]) =>
+    new RegExp(`^\\s*${LABEL}(?:${shape})\\s*$`, "i")
+  );
+  return SHAPES[patterns.findIndex((shape) => shape.test(text))]?.[0];
+}
