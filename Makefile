@@ -26,13 +26,15 @@ check: .build/imports
 	.build/deno fmt --check
 	.build/deno lint
 	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/bench/*.ts
+	$(RUN) check --config tools/strictest.json lib/mod.ts
+	$(RUN) doc --lint lib/mod.ts
 	shellcheck -x .ci/run tools/*.sh tests/*.sh tests/shell/*.sh
 
 interop: auth
-	$(RUN) test --no-check --allow-all tests/interop
+	$(RUN) test --allow-all tests/interop
 
 stress: auth
-	STRESS=1 $(RUN) test --no-check --allow-all tests/*_test.ts
+	STRESS=1 $(RUN) test --allow-all tests/*_test.ts
 
 # TABLES names a folder of tables to measure too; ONLY picks parts by name.
 bench: auth

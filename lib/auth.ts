@@ -1,16 +1,17 @@
 import { AuthError } from "./error.ts";
-import { requireName } from "./names.ts";
-import { hashPassword, verifyPassword } from "./password.ts";
+import { verifyPassword } from "./password/argon2.ts";
+import { hashPassword } from "./password/secret.ts";
 import type { Draft } from "./policy/draft.ts";
-import { Policy } from "./policy/policy.ts";
+import type { Tables } from "./policy/facts.ts";
+import { Lease } from "./policy/lease.ts";
+import { type Policy, runChange } from "./policy/policy.ts";
 import { Resolver } from "./policy/resolver.ts";
-import type { Tables } from "./policy/tables.ts";
-import { addUser, hashOf, setHash } from "./policy/users.ts";
-import { END, type InfoOptions, PolicyView } from "./policy/view.ts";
-import { Snapshot } from "./snapshot.ts";
-import { DiskStore } from "./store/disk.ts";
-import { MemoryStore } from "./store/memory.ts";
+import { Snapshot } from "./policy/snapshot.ts";
+import { type InfoOptions, PolicyView } from "./policy/view.ts";
+import { DiskStore } from "./store/disk/disk_store.ts";
+import { MemoryStore } from "./store/memory/memory_store.ts";
 import type { Store } from "./store/store.ts";
+import { requireName } from "./text/names.ts";
 
 type Change<Result> = (policy: Policy) => Result;
 
@@ -47,16 +48,16 @@ export class Auth implements Disposable {
   addUser(user: string, password: string): Promise<void> {
     return this.#enqueue(async () => {
       requireName("user", user);
-      const hash = await hashPassword(password);
-      return (policy) => addUser(policy, user, hash);
+      const secret = await hashPassword(password);
+      return (policy) => policy.addUser(user, secret);
     });
   }
 
   /** Replaces a user's password. Fails with `no_such_user`. */
   setPassword(user: string, password: string): Promise<void> {
     return this.#enqueue(async () => {
-      const hash = await hashPassword(password);
-      return (policy) => setHash(policy, user, hash);
+      const secret = await hashPassword(password);
+      return (policy) => policy.setPassword(user, secret);
     });
   }
 
@@ -65,10 +66,10 @@ export class Auth implements Disposable {
    * long for an unknown user.
    */
   async authenticate(user: string, password: string): Promise<boolean> {
-    const hash = hashOf(this.#view(), user);
+    const hash = this.#open().latest().users.get(user);
     const right = await verifyPassword(password, hash);
     // The user may have been removed, or the password changed, meanwhile.
-    return right && hashOf(this.#view(), user) === hash;
+    return right && this.#open().latest().users.get(user) === hash;
   }
 
   /** Puts the user in the domain, creating the domain. */
@@ -119,10 +120,7 @@ export class Auth implements Disposable {
    * ```
    */
   update<Result>(change: (policy: Policy) => Result): Promise<Result> {
-    return this.#enqueue(() => {
-      if (typeof change === "function") return Promise.resolve(change);
-      throw new AuthError("invalid_argument", "update takes a function");
-    });
+    return this.#enqueue(() => Promise.resolve(change));
   }
 
   /**
@@ -136,7 +134,7 @@ export class Auth implements Disposable {
   /** The policy as it is now, for reviews and for many checks in a row. */
   snapshot(): Snapshot {
     const held = this.#open().hold();
-    return new Snapshot(this.#resolverOf(held.tables), held);
+    return new Snapshot(new Lease(this.#resolverOf(held.tables), held));
   }
 
   /**
@@ -173,17 +171,11 @@ export class Auth implements Disposable {
   }
 
   #run<Result>(change: Change<Result>, draft: Draft): Result {
-    const policy = new Policy(draft);
     this.#changing = true;
     try {
-      const result = change(policy);
-      if (!(result instanceof Promise)) return result;
-      // What follows its first await would fail on the ended policy.
-      result.catch(() => {});
-      throw new AuthError("invalid_argument", "update takes no async function");
+      return runChange(draft, change);
     } finally {
       this.#changing = false;
-      policy[END]();
     }
   }
 
@@ -193,7 +185,7 @@ export class Auth implements Disposable {
   }
 
   #view(): PolicyView {
-    return new PolicyView(this.#resolverOf(this.#open().latest()));
+    return new PolicyView(new Lease(this.#resolverOf(this.#open().latest())));
   }
 
   /** A new state gets a new resolver, so no cache outlives a change. */

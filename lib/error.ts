@@ -1,4 +1,7 @@
-/** The call was sound, and the answer is no. */
+/**
+ * The call was sound, and the answer is no.
+ * @internal
+ */
 export const REFUSALS = [
   "access_denied",
   "bad_password",
@@ -15,7 +18,10 @@ export const REFUSALS = [
   "user_exists",
 ] as const;
 
-/** The call itself is wrong. */
+/**
+ * The call itself is wrong.
+ * @internal
+ */
 export const MISTAKES = [
   "closed",
   "invalid_argument",
@@ -84,6 +90,6 @@ export function causeOf(error: unknown): string {
     return "Deno's sandbox shuts out /dev, /proc and /sys; use another " +
       "folder, such as one under /run";
   }
-  const cause = text.split(/ \(os error|\p{Cc}/u, 1)[0];
+  const cause = text.split(/ \(os error|\p{Cc}/u, 1)[0]!;
   return cause.charAt(0).toLowerCase() + cause.slice(1);
 }

@@ -22,7 +22,10 @@
  */
 export { Auth } from "./auth.ts";
 export { AuthError, type AuthErrorCode } from "./error.ts";
+export { hashPassword, importHash, type Secret } from "./password/secret.ts";
+export type { Fact, FactKind } from "./policy/facts.ts";
+export type { Entity } from "./text/names.ts";
 export type { Allowance, Denial, Explanation } from "./policy/explain.ts";
 export type { Policy } from "./policy/policy.ts";
 export type { InfoOptions, PolicyView, Right } from "./policy/view.ts";
-export type { Snapshot } from "./snapshot.ts";
+export type { Snapshot } from "./policy/snapshot.ts";

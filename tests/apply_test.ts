@@ -1,13 +1,14 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { parseStatements, quoteWord } from "../lib/formats/words.ts";
+import { parseStatements, quoteWord } from "../lib/formats/shell_words.ts";
 import { AWKWARD } from "./support/arbitrary.ts";
-import { exec, runs, Scratch } from "./support/harness.ts";
+import { exec, runs, Scratch, test } from "./support/harness.ts";
 
 const wordsOf = (text) =>
   parseStatements({ path: "f", text }).map(({ words }) => words);
 
-Deno.test("words are quoted as sh quotes them", async () => {
+test("words are quoted as sh quotes them", async () => {
   const part = fc.constantFrom(
     "a",
     "é",
@@ -58,7 +59,7 @@ Deno.test("nothing is expanded", () => {
   ]]);
 });
 
-Deno.test("bash reads a proposed word back as the name", async () => {
+test("bash reads a proposed word back as the name", async () => {
   const names = [...AWKWARD, "$(id)", "\x1b[2J'\\", "~"].filter((name) =>
     name !== "\0"
   );
@@ -69,7 +70,7 @@ Deno.test("bash reads a proposed word back as the name", async () => {
   assertEquals(out, names.map((name) => `${name}|`).join(""));
 });
 
-Deno.test("a file may have comments, the program's name and any line ends", async () => {
+test("a file may have comments, the program's name and any line ends", async () => {
   using scratch = new Scratch();
   await scratch.given(
     "\ufeff#!/bin/sh\r\n\r\nauth AddUser a 'x y'\r./auth SetDomain a d # why\n  SetPassword a ''",
@@ -79,7 +80,7 @@ Deno.test("a file may have comments, the program's name and any line ends", asyn
   assert(!scratch.read().includes("x y"));
 });
 
-Deno.test("a bad line is named, shows no password, and stops it all", async () => {
+test("a bad line is named, shows no password, and stops it all", async () => {
   using scratch = new Scratch();
   await scratch.given("SetType kept t");
   const before = scratch.read();

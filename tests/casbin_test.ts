@@ -1,6 +1,7 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { MATCHERS, modelText } from "./support/casbin.ts";
-import { range, Scratch } from "./support/harness.ts";
+import { range, Scratch, test } from "./support/harness.ts";
 
 const MODEL = modelText(MATCHERS.resourceRoles);
 const POLICY = `# rules
@@ -25,7 +26,7 @@ async function imported(model, policy) {
   return out;
 }
 
-Deno.test("roles become domains and types, and direct rights get their own", async () => {
+test("roles become domains and types, and direct rights get their own", async () => {
   assertEquals(JSON.parse(await imported(MODEL, POLICY)), {
     version: 1,
     users: { ann: null },
@@ -41,7 +42,7 @@ Deno.test("roles become domains and types, and direct rights get their own", asy
   });
 });
 
-Deno.test("a model may be spaced, ordered and commented in any way", async () => {
+test("a model may be spaced, ordered and commented in any way", async () => {
   const expected = await imported(MODEL, POLICY);
   for (
     const model of [
@@ -62,7 +63,7 @@ Deno.test("a model may be spaced, ordered and commented in any way", async () =>
   );
 });
 
-Deno.test("a model that means something else is refused with the reason", async () => {
+test("a model that means something else is refused with the reason", async () => {
   for (
     const [from, to, reason] of [
       ["p = sub, obj, act", "$&, eft", /deny rules/],
@@ -89,7 +90,7 @@ Deno.test("a model that means something else is refused with the reason", async 
   }
 });
 
-Deno.test("a line that would have to be dropped or bent is refused", async () => {
+test("a line that would have to be dropped or bent is refused", async () => {
   for (
     const [line, reason] of [
       ["p, ann, memo, read, deny", /needs 3 fields, not 4/],
@@ -115,7 +116,7 @@ Deno.test("a line that would have to be dropped or bent is refused", async () =>
   );
 });
 
-Deno.test("a right beyond Casbin's reach is refused, not granted", async () => {
+test("a right beyond Casbin's reach is refused, not granted", async () => {
   const chain = range(11).map((at) => `g, r${at}, r${at + 1}\n`).join("");
   assert((await imported(MODEL, `${chain}p, r10, memo, read`)).startsWith("{"));
   assertMatch(
@@ -124,7 +125,7 @@ Deno.test("a right beyond Casbin's reach is refused, not granted", async () => {
   );
 });
 
-Deno.test("a policy from a database or a spreadsheet reads as the clean one", async () => {
+test("a policy from a database or a spreadsheet reads as the clean one", async () => {
   const expected = await imported(MODEL, "p, staff, doc, read\ng, ann, staff");
   for (
     const policy of [

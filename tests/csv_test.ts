@@ -1,9 +1,10 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import * as fc from "fast-check";
 import { Auth } from "../lib/mod.ts";
-import { tryLock } from "../lib/store/lock.ts";
+import { tryLock } from "../lib/store/disk/lock.ts";
 import { attempt, history } from "./support/arbitrary.ts";
-import { FIXTURE, HASH, runs, Scratch } from "./support/harness.ts";
+import { FIXTURE, HASH, runs, Scratch, test } from "./support/harness.ts";
 
 const CLEAN = 'object,type\nzoë,"a, b"\n007,t\n';
 
@@ -28,7 +29,7 @@ async function imported(content, ...options) {
   return out;
 }
 
-Deno.test("a table gives the same policy however it was saved", async () => {
+test("a table gives the same policy however it was saved", async () => {
   const expected = await imported(CLEAN);
   assert(expected.includes('"007": ["t"],\n"zoë": ["a, b"]'));
   for (
@@ -64,7 +65,7 @@ Deno.test("a table gives the same policy however it was saved", async () => {
   }
 });
 
-Deno.test("what could be misread is refused with its line and cause", async () => {
+test("what could be misread is refused with its line and cause", async () => {
   for (
     const [content, cause] of [
       [latin1(CLEAN), /line 2: not Unicode text; .*--encoding/],
@@ -81,7 +82,7 @@ Deno.test("what could be misread is refused with its line and cause", async () =
       ["Login,Expires\n", /line 1: unknown column Expires;/],
       [
         "email,password\na@b,hunter2\n",
-        /line 1: no header; recognised password, but .* users also needs user;/,
+        /line 1: no header; recognised password, but such a table also needs user;/,
       ],
       [
         "Rights\n\naction,role,hunter2\n",
@@ -122,7 +123,7 @@ Deno.test("what could be misread is refused with its line and cause", async () =
   }
 });
 
-Deno.test("passwords import once, and never replace another", async () => {
+test("passwords import once, and never replace another", async () => {
   using scratch = new Scratch();
   const load = async (text) =>
     (await scratch.call("Import", "csv", scratch.write("f", text))).out;
@@ -146,7 +147,7 @@ Deno.test("passwords import once, and never replace another", async () => {
   assertEquals(await logIn("c", "p"), "Success");
 });
 
-Deno.test("hashing holds no lock, and notices a writer that overtakes it", async () => {
+test("hashing holds no lock, and notices a writer that overtakes it", async () => {
   for (
     const [command, text] of [[["Import", "csv"], "user,password\na,mine\n"], [[
       "Apply",
@@ -167,7 +168,7 @@ Deno.test("hashing holds no lock, and notices a writer that overtakes it", async
   }
 });
 
-Deno.test("export and import give the same bytes, with any names", async () => {
+test("export and import give the same bytes, with any names", async () => {
   await fc.assert(
     fc.asyncProperty(history(), async ({ steps }) => {
       using from = new Scratch();
@@ -188,7 +189,7 @@ Deno.test("export and import give the same bytes, with any names", async () => {
   );
 });
 
-Deno.test("an export holds no formula, and hashes only when asked", async () => {
+test("an export holds no formula, and hashes only when asked", async () => {
   using scratch = new Scratch();
   await scratch.given("AddUser =1+1 x\nAddUser ' @a' x\nAddUser \"'-1\" x");
   await scratch.call("--with-hashes", "Export", "csv", scratch.path);
@@ -199,14 +200,14 @@ Deno.test("an export holds no formula, and hashes only when asked", async () => 
   assertEquals((await scratch.call("Export", "csv", path)).code, 2);
 });
 
-Deno.test("Test reports each row that differs, and cannot pass on nothing", async () => {
+test("Test reports each row that differs, and cannot pass on nothing", async () => {
   using scratch = new Scratch();
-  const test = (rows) =>
+  const check = (rows) =>
     scratch.call(
       "Test",
       scratch.write("f", `operation,user,object,expect\n${rows}`),
     );
-  const { code, out, json } = await test(
+  const { code, out, json } = await check(
     "a,b,c,ALLOW\na,b,c,deny\nx,y,z,allow\n",
   );
   assertEquals([code, json.code, json.items.length], [1, "test_failed", 2]);
@@ -215,13 +216,13 @@ Deno.test("Test reports each row that differs, and cannot pass on nothing", asyn
     "Error: f: line 4: expected allow, got deny: x y z",
   ]);
   assertEquals(
-    (await test("a,b,c,no\n")).out,
+    (await check("a,b,c,no\n")).out,
     "Error: f: line 2: expect must be allow or deny",
   );
-  assertEquals((await test("")).out, "Error: f: line 1: no rows to test");
+  assertEquals((await check("")).out, "Error: f: line 1: no rows to test");
 });
 
-Deno.test("synonyms and --column give what the plain header gives", async () => {
+test("synonyms and --column give what the plain header gives", async () => {
   for (
     const [plain, other, ...options] of [
       ["user,domain", "Username,Role"],
@@ -246,7 +247,7 @@ Deno.test("synonyms and --column give what the plain header gives", async () => 
   assertMatch(await imported("a\n", "--column", "a=b"), /--column takes/);
 });
 
-Deno.test("a dump's null markers and hashes never become passwords", async () => {
+test("a dump's null markers and hashes never become passwords", async () => {
   const table = (cell) => `login,password\nann,"${cell}"\n`;
   const tail = "N9qo8uLOickgx2ZMRZoMyeIjZAgcfl7p92ldGxad68LJZdL17lhWy";
   for (
@@ -277,7 +278,7 @@ Deno.test("a dump's null markers and hashes never become passwords", async () =>
   }
 });
 
-Deno.test("a likely mistake is a warning, and under --strict an error", async () => {
+test("a likely mistake is a warning, and under --strict an error", async () => {
   const checks = "operation,user,object,expect\n";
   for (
     const [command, text, warning] of [
@@ -311,7 +312,7 @@ Deno.test("a likely mistake is a warning, and under --strict an error", async ()
   }
 });
 
-Deno.test("--split reads several names from a cell", async () => {
+test("--split reads several names from a cell", async () => {
   assertEquals(
     await imported("operation,domain,type\nr| w,a|,x|y", "--split", "|"),
     await imported("operation,domain,type\nr,a,x\nr,a,y\nw,a,x\nw,a,y"),
@@ -322,7 +323,7 @@ Deno.test("--split reads several names from a cell", async () => {
   );
 });
 
-Deno.test("an export of no state replaces no file", async () => {
+test("an export of no state replaces no file", async () => {
   using scratch = await Scratch.filled();
   await scratch.must("Export", "csv", "backup");
   const users = () => Deno.readTextFileSync(`${scratch.path}/backup/users.csv`);

@@ -1,23 +1,26 @@
+// @ts-nocheck: tests carry no type annotations
 /** Kills, full disks and failing system calls. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { parseState } from "../lib/store/parse.ts";
+import { parseState } from "../lib/store/json/parse.ts";
 import {
   AUTH,
   DENIED,
   exec,
   FIXTURE,
+  IS_ROOT,
   NOBODY,
   range,
   Scratch,
   seeded,
   sleep,
   STRESS,
+  test,
   works,
 } from "./support/harness.ts";
 
 const needsStrace = { ignore: !works("strace -o /dev/null true") };
 
-Deno.test("a killed writer leaves the old state or the new, and no lock", async () => {
+test("a killed writer leaves the old state or the new, and no lock", async () => {
   using scratch = await Scratch.filled();
   const table = (
     type,
@@ -59,7 +62,7 @@ Deno.test("a killed writer leaves the old state or the new, and no lock", async 
   assertEquals(scratch.files(), ["state.json", "state.json.index"]);
 });
 
-Deno.test(
+test(
   "sync, rename, sync, and only then Success",
   needsStrace,
   async () => {
@@ -89,7 +92,7 @@ const STEPS = [
   ["/rename", "/state.json.tmp"],
 ];
 
-Deno.test(
+test(
   "a kill at each step leaves one state whole",
   needsStrace,
   async () => {
@@ -111,7 +114,7 @@ Deno.test(
   },
 );
 
-Deno.test(
+test(
   "a step that fails is exit 3 and changes nothing",
   needsStrace,
   async () => {
@@ -129,7 +132,7 @@ Deno.test(
   },
 );
 
-Deno.test("a full disk is exit 3 and changes nothing", {
+test("a full disk is exit 3 and changes nothing", {
   ignore: !works("unshare -rm mount -t tmpfs none /mnt"),
 }, async () => {
   using scratch = await Scratch.filled();
@@ -148,7 +151,7 @@ Deno.test("a full disk is exit 3 and changes nothing", {
   );
 });
 
-Deno.test("in a read-only folder checks work, and changes are exit 3", async () => {
+test("in a read-only folder checks work, and changes are exit 3", async () => {
   using scratch = await Scratch.filled();
   await scratch.sh(`cp "${AUTH}" . && mkdir tmp && chmod 777 tmp
     chmod 755 . && chmod 444 tables/* && chmod 555 tables`);
@@ -157,7 +160,7 @@ Deno.test("in a read-only folder checks work, and changes are exit 3", async () 
       cwd: scratch.path,
       clearEnv: true,
       env: { TMPDIR: `${scratch.path}/tmp` },
-      ...Deno.uid() === 0 && { uid: NOBODY, gid: NOBODY },
+      ...IS_ROOT && { uid: NOBODY, gid: NOBODY },
     });
     return { code, out };
   };
@@ -176,7 +179,7 @@ Deno.test("in a read-only folder checks work, and changes are exit 3", async () 
   }
 });
 
-Deno.test("a folder that is a file is exit 3", async () => {
+test("a folder that is a file is exit 3", async () => {
   using scratch = new Scratch();
   scratch.write("tables", "mine");
   for (const call of [["ListUsers"], ["SetType", "a", "t"]]) {

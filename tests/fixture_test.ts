@@ -1,9 +1,10 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import { Auth } from "../lib/mod.ts";
-import { FIXTURE, Scratch } from "./support/harness.ts";
+import { FIXTURE, Scratch, test } from "./support/harness.ts";
 
 // The fixture stands for the files that users have. Never change it.
-Deno.test("a state of format version 1 opens whole", async () => {
+test("a state of format version 1 opens whole", async () => {
   using scratch = new Scratch();
   scratch.write("state.json", FIXTURE);
   using auth = Auth.open(scratch.path);
@@ -41,7 +42,7 @@ Deno.test("a state of format version 1 opens whole", async () => {
   ]);
 });
 
-Deno.test("the same policy is written as the same bytes", async () => {
+test("the same policy is written as the same bytes", async () => {
   using scratch = await Scratch.filled();
   assertEquals(scratch.read(), FIXTURE);
 });

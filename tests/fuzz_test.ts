@@ -1,13 +1,14 @@
+// @ts-nocheck: tests carry no type annotations
 /** Each parser gives an answer or an AuthError, whatever it is given. */
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { parseModel } from "../lib/formats/casbin_model.ts";
+import { parseModel } from "../lib/formats/casbin/model.ts";
 import { Auth, AuthError } from "../lib/mod.ts";
-import { parseHash, verifyPassword } from "../lib/password.ts";
+import { parseHash, verifyPassword } from "../lib/password/argon2.ts";
 import { requirePattern } from "../lib/policy/pattern.ts";
 import { questions } from "./support/arbitrary.ts";
 import { MATCHERS, modelText } from "./support/casbin.ts";
-import { FIXTURE, HASH, runs, Scratch } from "./support/harness.ts";
+import { FIXTURE, HASH, runs, Scratch, test } from "./support/harness.ts";
 import { Model, naiveMatch } from "./support/model.ts";
 
 const PIECES = [
@@ -71,7 +72,7 @@ function modelOf(text) {
   return model;
 }
 
-Deno.test("a mutated state allows just what its JSON says, or nothing", async () => {
+test("a mutated state allows just what its JSON says, or nothing", async () => {
   using scratch = await Scratch.filled();
   using auth = Auth.open(scratch.dir);
   const names = ["view", "delete", "fang", "liam", "anika", "hbo", "films/1"];
@@ -91,7 +92,7 @@ Deno.test("a mutated state allows just what its JSON says, or nothing", async ()
   });
 });
 
-Deno.test("a mutated index changes no answer", async () => {
+test("a mutated index changes no answer", async () => {
   using scratch = await Scratch.filled();
   const index = Deno.readTextFileSync(`${scratch.state}.index`);
   const { out } = await scratch.call("ListAccess");
@@ -117,7 +118,7 @@ const FILES = {
 };
 
 for (const [name, [command, sample]] of Object.entries(FILES)) {
-  Deno.test(`a mutated ${name} goes in whole or not at all`, async () => {
+  test(`a mutated ${name} goes in whole or not at all`, async () => {
     using scratch = await Scratch.filled();
     const model = scratch.write("model", modelText(MATCHERS.resourceRoles));
     await fuzz(mutations(sample), 300, async (text) => {

@@ -1,6 +1,15 @@
+// @ts-nocheck: tests carry no type annotations
 /** The executable and the library, away from the checkout. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { AUTH, DENO, exec, ROOT, Scratch, works } from "./support/harness.ts";
+import {
+  AUTH,
+  DENO,
+  exec,
+  ROOT,
+  Scratch,
+  test,
+  works,
+} from "./support/harness.ts";
 
 async function succeed(scratch, script) {
   const { code, out, err } = await scratch.sh(script);
@@ -27,7 +36,7 @@ async function assertInstalled(scratch, prefix) {
   assertEquals(out, "hbo\n");
 }
 
-Deno.test("the executable needs nothing beside it, and heeds nothing", async () => {
+test("the executable needs nothing beside it, and heeds nothing", async () => {
   using scratch = new Scratch();
   Deno.copyFileSync(AUTH, `${scratch.path}/auth`);
   scratch.write("deno.json", "not JSON");
@@ -47,7 +56,7 @@ Deno.test("the executable needs nothing beside it, and heeds nothing", async () 
   assertEquals(await auth("Import", "csv", "t.csv"), success);
 });
 
-Deno.test("make install heeds PREFIX and DESTDIR, and can be undone", async () => {
+test("make install heeds PREFIX and DESTDIR, and can be undone", async () => {
   using scratch = new Scratch();
   const make = `make -C "${ROOT}" -o auth DESTDIR="$PWD/stage" PREFIX=/opt`;
   await succeed(scratch, `${make} install`);
@@ -56,7 +65,7 @@ Deno.test("make install heeds PREFIX and DESTDIR, and can be undone", async () =
   assertEquals(await succeed(scratch, "find stage -type f"), "");
 });
 
-Deno.test("a clone of a git URL builds, stays clean, and packs", {
+test("a clone of a git URL builds, stays clean, and packs", {
   ignore: !works(`git -C "${ROOT}" rev-parse`),
 }, async () => {
   using scratch = new Scratch();
@@ -77,7 +86,7 @@ Deno.test("a clone of a git URL builds, stays clean, and packs", {
   await assertInstalled(scratch, "unpacked");
 });
 
-Deno.test("without Deno and npm, the build says what is missing", async () => {
+test("without Deno and npm, the build says what is missing", async () => {
   using scratch = new Scratch();
   const { code, err } = await scratch.sh(
     `mkdir bin && for tool in dirname mkdir sed sort head; do
@@ -89,7 +98,7 @@ Deno.test("without Deno and npm, the build says what is missing", async () => {
   assertMatch(err, /^Error: auth needs Deno 2.* or npm .*found neither\n$/);
 });
 
-Deno.test("both import maps name the same npm packages", () => {
+test("both import maps name the same npm packages", () => {
   const [online, offline] = ["deno.json", "tools/offline/import_map.json"].map(
     (path) => JSON.parse(Deno.readTextFileSync(`${ROOT}/${path}`)).imports,
   );

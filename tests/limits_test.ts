@@ -1,8 +1,9 @@
+// @ts-nocheck: tests carry no type annotations
 /** The limits of docs/limits.md, and that nothing grows without bound. */
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { LIMITS } from "../lib/limits.ts";
 import { AuthError } from "../lib/mod.ts";
-import { layOut } from "../lib/store/layout.ts";
+import { layOut } from "../lib/store/json/layout.ts";
 import {
   DENIED,
   FIXTURE,
@@ -11,6 +12,7 @@ import {
   range,
   Scratch,
   STRESS,
+  test,
   works,
 } from "./support/harness.ts";
 
@@ -26,7 +28,7 @@ function sparse(scratch, name, size) {
   Deno.truncateSync(scratch.write(name, "{"), size);
 }
 
-Deno.test("names and passwords may have 4,096 bytes, and no more", async () => {
+test("names and passwords may have 4,096 bytes, and no more", async () => {
   using scratch = new Scratch();
   const [longest, over] = ["é".repeat(2048), "é".repeat(2048) + "x"];
   await scratch.must("AddUser", longest, longest);
@@ -57,7 +59,7 @@ Deno.test("names and passwords may have 4,096 bytes, and no more", async () => {
   }
 });
 
-Deno.test("arguments that are not UTF-8 are never taken for each other", async () => {
+test("arguments that are not UTF-8 are never taken for each other", async () => {
   using scratch = new Scratch();
   await scratch.must("AddUser", "fang", "p\ufffdss");
   await scratch.must("Authenticate", "fang", "p\ufffdss");
@@ -69,7 +71,7 @@ Deno.test("arguments that are not UTF-8 are never taken for each other", async (
   }
 });
 
-Deno.test("an input past a limit is refused under a cap", async () => {
+test("an input past a limit is refused under a cap", async () => {
   using scratch = new Scratch();
   sparse(scratch, "huge", LIMITS.inputBytes + 1);
   scratch.write("tall", "\n".repeat(LIMITS.inputLines + 1));
@@ -93,7 +95,7 @@ Deno.test("an input past a limit is refused under a cap", async () => {
   }
 });
 
-Deno.test("a state past a limit is refused under a cap", async () => {
+test("a state past a limit is refused under a cap", async () => {
   using scratch = await Scratch.filled();
   scratch.write("tables/state.json", FIXTURE.replace("t=2", "t=999999"));
   assertEquals(
@@ -121,7 +123,7 @@ Deno.test("a state that could not be read again is never written", () => {
   assertThrows(writing({ parts, rows: 1 }), AuthError, "500,000,000 bytes");
 });
 
-Deno.test("a table past the limit of rows is refused under a cap", {
+test("a table past the limit of rows is refused under a cap", {
   ignore: !STRESS,
 }, async () => {
   using scratch = await Scratch.filled();
@@ -154,7 +156,7 @@ async function growth(dir, work) {
 
 const needsFdList = { ignore: !works("ls /dev/fd") };
 
-Deno.test(
+test(
   "a million unknown names leave memory bounded",
   needsFdList,
   async () => {
@@ -171,7 +173,7 @@ Deno.test(
   },
 );
 
-Deno.test(
+test(
   "reloads leave memory and open files bounded",
   needsFdList,
   async () => {

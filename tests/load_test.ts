@@ -1,9 +1,10 @@
+// @ts-nocheck: tests carry no type annotations
 /** Many processes at once. */
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { Auth, AuthError } from "../lib/mod.ts";
-import { range, Scratch, STRESS } from "./support/harness.ts";
+import { range, Scratch, STRESS, test } from "./support/harness.ts";
 
-Deno.test("forty writers started at once all land", async () => {
+test("forty writers started at once all land", async () => {
   using scratch = new Scratch();
   const objects = range(40).map((at) => `object${at}`);
   await Promise.all(objects.map((name) => scratch.must("SetType", name, "t")));
@@ -11,7 +12,7 @@ Deno.test("forty writers started at once all land", async () => {
   assertEquals(out.trimEnd().split("\n"), objects.sort());
 });
 
-Deno.test("under load, no change is lost and no reader sees half of one", async () => {
+test("under load, no change is lost and no reader sees half of one", async () => {
   const [writers, changes] = STRESS ? [32, 1000] : [8, 64];
   using scratch = await Scratch.filled();
   using running = Auth.open(scratch.dir);
@@ -56,7 +57,7 @@ Deno.test("under load, no change is lost and no reader sees half of one", async 
   assertEquals(scratch.files(), ["state.json", "state.json.index"]);
 });
 
-Deno.test("of racing AddUsers for one name, exactly one succeeds", async () => {
+test("of racing AddUsers for one name, exactly one succeeds", async () => {
   using scratch = new Scratch();
   const answers = await Promise.all(
     range(STRESS ? 32 : 8).map((at) => scratch.auth("AddUser", "u", `p${at}`)),
@@ -68,7 +69,7 @@ Deno.test("of racing AddUsers for one name, exactly one succeeds", async () => {
   await scratch.must("Authenticate", "u", `p${winner}`);
 });
 
-Deno.test("two Auths in one process are as safe as two processes", async () => {
+test("two Auths in one process are as safe as two processes", async () => {
   using scratch = new Scratch();
   using one = Auth.open(scratch.dir);
   using other = Auth.open(scratch.dir);
@@ -79,7 +80,7 @@ Deno.test("two Auths in one process are as safe as two processes", async () => {
   assertEquals(one.typeInfo("t").length, 100);
 });
 
-Deno.test("a writer gives up on a lock that is held, and readers need none", async () => {
+test("a writer gives up on a lock that is held, and readers need none", async () => {
   using scratch = await Scratch.filled();
   using auth = Auth.open(scratch.dir);
   using folder = Deno.openSync(scratch.dir);

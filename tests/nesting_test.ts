@@ -1,3 +1,4 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import { above, CycleGuard } from "../lib/policy/nesting.ts";
 import { range, seeded } from "./support/harness.ts";

@@ -1,13 +1,14 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { PatternIndex } from "../lib/policy/pattern.ts";
-import { ROOT, runs } from "./support/harness.ts";
+import { ROOT, runs, test } from "./support/harness.ts";
 import { naiveMatch } from "./support/model.ts";
 
 const matches = (pattern, name) =>
   new PatternIndex([pattern]).matching(name).length === 1;
 
-Deno.test("the examples of the manual hold", () => {
+test("the examples of the manual hold", () => {
   const page = Deno.readTextFileSync(`${ROOT}/docs/model.md`);
   const rows = page.slice(page.indexOf("| Pattern ")).match(/^\| `.*/gm);
   assert(rows.length >= 5);

@@ -1,11 +1,15 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { Auth } from "../lib/mod.ts";
-import { RESOLVER } from "../lib/policy/view.ts";
-import { readIndex } from "../lib/store/index_file.ts";
-import { parseState } from "../lib/store/parse.ts";
+import { changesIn } from "../lib/policy/changes.ts";
+import { draftOf } from "../lib/policy/draft.ts";
+import { runChange } from "../lib/policy/policy.ts";
+import { MemoryStore } from "../lib/store/memory/memory_store.ts";
+import { readIndex } from "../lib/store/disk/index_file.ts";
+import { parseState } from "../lib/store/json/parse.ts";
 import { attempt, AWKWARD, history, questions } from "./support/arbitrary.ts";
-import { range, runs, Scratch, seeded } from "./support/harness.ts";
+import { range, runs, Scratch, seeded, test } from "./support/harness.ts";
 import { byBytes, Model, naiveMatch } from "./support/model.ts";
 
 function assertAgrees(view, model, pool) {
@@ -140,7 +144,7 @@ Deno.test("in memory, random changes agree with the naive model", async () => {
   assert(allows > 300, `only ${allows} allowed questions were tried`);
 });
 
-Deno.test("on disk, they agree by the index and by a whole parse", async () => {
+test("on disk, they agree by the index and by a whole parse", async () => {
   await fc.assert(
     fc.asyncProperty(history(), async (history) => {
       using scratch = new Scratch();
@@ -167,7 +171,7 @@ Deno.test("on disk, they agree by the index and by a whole parse", async () => {
   );
 });
 
-Deno.test("bisection finds what a whole parse finds, among long rows", async () => {
+test("bisection finds what a whole parse finds, among long rows", async () => {
   using scratch = new Scratch();
   using auth = Auth.open(scratch.dir);
   const random = seeded(7);
@@ -194,11 +198,13 @@ Deno.test("bisection finds what a whole parse finds, among long rows", async () 
       expected,
     );
     using view = auth.snapshot();
-    const { objects } = view[RESOLVER].tables;
     for (const object of range(3000).map(name)) {
-      assertEquals(objects.get(object), expected.get(object));
+      assertEquals(
+        view.objectInfo(object),
+        byBytes([...expected.get(object) ?? []]),
+      );
     }
-    assertEquals(new Map(objects), expected);
+    assertEquals(view.listObjects(), byBytes([...expected.keys()]));
     const type = pick(short);
     assertEquals(
       view.typeInfo(type),
@@ -209,7 +215,7 @@ Deno.test("bisection finds what a whole parse finds, among long rows", async () 
   }
 });
 
-Deno.test("the commands that Explain proposes change the answer", async () => {
+test("the commands that Explain proposes change the answer", async () => {
   let tried = 0;
   await fc.assert(
     fc.asyncProperty(
@@ -238,4 +244,31 @@ Deno.test("the commands that Explain proposes change the answer", async () => {
     runs(60),
   );
   assert(tried > 40);
+});
+
+Deno.test("a transaction's list of facts is just what the model gained and lost", async () => {
+  const listed = (facts) => byBytes(facts.map(({ names }) => names.join("|")));
+  const without = (these, those) =>
+    byBytes(
+      these.filter((fact) => !those.some((other) => `${other}` === `${fact}`))
+        .map((fact) => fact.slice(1).join("|")),
+    );
+  await fc.assert(
+    fc.asyncProperty(history({ names: [..."abcde"] }), async ({ steps }) => {
+      const [store, model] = [new MemoryStore(), new Model()];
+      const play = (draft, steps) =>
+        runChange(draft, (policy) =>
+          steps.forEach((step) => {
+            attempt(policy, step);
+            model.change(step.command, step.names);
+          }));
+      await store.transact((draft) => play(draft, steps.slice(0, -10)));
+      const [before, draft] = [[...model.facts], draftOf(store.latest())];
+      play(draft, steps.slice(-10));
+      const { added, removed } = changesIn(store.latest(), draft);
+      assertEquals(listed(added), without(model.facts, before));
+      assertEquals(listed(removed), without(before, model.facts));
+    }),
+    runs(200),
+  );
 });

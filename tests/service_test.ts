@@ -1,14 +1,22 @@
+// @ts-nocheck: tests carry no type annotations
 /** Runs the examples of docs/library.md. */
 import { assertEquals } from "@std/assert";
-import { DENO, exec, ROOT, Scratch } from "./support/harness.ts";
+import {
+  DENO,
+  exec,
+  projectFile,
+  ROOT,
+  Scratch,
+  test,
+} from "./support/harness.ts";
 
-const [FIRST, SERVICE] = Deno.readTextFileSync(`${ROOT}/docs/library.md`)
+const [FIRST, SERVICE] = projectFile("docs/library.md")
   .replaceAll("./lib/mod.ts", `${ROOT}/lib/mod.ts`)
-  .match(/(?<=^```ts\n)[^]*?(?=^```)/gm);
+  .match(/(?<=^```ts\n)[^]*?(?=^```)/gm) ?? [];
 
 const RUN = ["run", "--no-config", "--check", "--allow-read=tables"];
 
-Deno.test("the first example prints what its comments say", async () => {
+test("the first example prints what its comments say", async () => {
   using scratch = new Scratch();
   const { out, err } = await exec(
     DENO,
@@ -18,7 +26,7 @@ Deno.test("the first example prints what its comments say", async () => {
   assertEquals(out, FIRST.match(/(?<=log\(.*\/\/ ).*\n/g).join(""), err);
 });
 
-Deno.test("the service logs users in, and guards its route", async () => {
+test("the service logs users in, and guards its route", async () => {
   using scratch = await Scratch.filled();
   const source = scratch.write("service.ts", SERVICE);
   await using service = new Deno.Command(DENO, {

@@ -1,14 +1,17 @@
+// @ts-nocheck: tests carry no type annotations
 /** The state file as people treat it. */
 import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { Auth, AuthError } from "../lib/mod.ts";
-import { readIndex } from "../lib/store/index_file.ts";
+import { readIndex } from "../lib/store/disk/index_file.ts";
 import {
   DENIED,
   FIXTURE,
   HASH,
+  IS_ROOT,
   NOBODY,
   Scratch,
   sleep,
+  test,
   works,
 } from "./support/harness.ts";
 
@@ -49,7 +52,7 @@ const TREATMENTS = {
 
 for (const [name, script] of Object.entries(TREATMENTS)) {
   const ignore = !works(`command -v ${/jq|git/.exec(script) ?? "sh"}`);
-  Deno.test(`${name}, it gives the right answers`, { ignore }, async () => {
+  test(`${name}, it gives the right answers`, { ignore }, async () => {
     using scratch = await Scratch.filled();
     using running = Auth.open(scratch.dir);
     assert(running.canAccess("view", "fang", "hbo"));
@@ -100,7 +103,7 @@ const DAMAGE = [
   ],
 ];
 
-Deno.test("a damaged file is refused with the place, and left alone", async () => {
+test("a damaged file is refused with the place, and left alone", async () => {
   using scratch = await Scratch.filled();
   using running = Auth.open(scratch.dir);
   for (const [text, cause] of DAMAGE) {
@@ -118,7 +121,7 @@ Deno.test("a damaged file is refused with the place, and left alone", async () =
   }
 });
 
-Deno.test("a right revoked with the CLI is denied at the very next check", async () => {
+test("a right revoked with the CLI is denied at the very next check", async () => {
   using scratch = await Scratch.filled();
   using running = Auth.open(scratch.dir);
   const right = ["view", "premium_subscribers", "premium_content"];
@@ -130,7 +133,7 @@ Deno.test("a right revoked with the CLI is denied at the very next check", async
   }
 });
 
-Deno.test("edits in place are seen however quickly they follow", async () => {
+test("edits in place are seen however quickly they follow", async () => {
   using scratch = await Scratch.filled();
   using running = Auth.open(scratch.dir);
   for (let round = 0; round < 200; round++) {
@@ -139,7 +142,7 @@ Deno.test("edits in place are seen however quickly they follow", async () => {
   }
 });
 
-Deno.test("a reader restores a lost index, for auth's own layout only", async () => {
+test("a reader restores a lost index, for auth's own layout only", async () => {
   using scratch = await Scratch.filled();
   for (const [text, indexed] of [[RENAMED, true], [REVOKED, false]]) {
     scratch.write(STATE, text);
@@ -150,13 +153,13 @@ Deno.test("a reader restores a lost index, for auth's own layout only", async ()
   }
 });
 
-Deno.test("a call that restores the index lets go of the lock again", async () => {
+test("a call that restores the index lets go of the lock again", async () => {
   using scratch = await Scratch.filled();
   Deno.removeSync(`${scratch.state}.index`);
   await scratch.must("AddUser", "mei", "p");
 });
 
-Deno.test("a change that changes nothing writes nothing", async () => {
+test("a change that changes nothing writes nothing", async () => {
   using scratch = await Scratch.filled();
   const stamp = () => {
     const { ino, mtime } = Deno.statSync(scratch.state);
@@ -168,7 +171,7 @@ Deno.test("a change that changes nothing writes nothing", async () => {
   assertEquals(stamp(), before);
 });
 
-Deno.test("a write goes through a symlink, and a broken one is no empty policy", async () => {
+test("a write goes through a symlink, and a broken one is no empty policy", async () => {
   using scratch = await Scratch.filled();
   await scratch.sh(`mv ${STATE} real.json && ln -s ../real.json ${STATE}`);
   await scratch.must("SetType", "abc", "t");
@@ -179,15 +182,15 @@ Deno.test("a write goes through a symlink, and a broken one is no empty policy",
   assertEquals((await scratch.auth("SetType", "abc", "t")).code, 3);
 });
 
-Deno.test("a write keeps the mode, whatever the umask", async () => {
+test("a write keeps the mode, whatever the umask", async () => {
   using scratch = await Scratch.filled();
   await scratch.sh(`chmod 664 ${STATE}; umask 077; auth SetType abc t`);
   assert(scratch.read().includes('"abc"'));
   assertEquals(Deno.statSync(scratch.state).mode & 0o777, 0o664);
 });
 
-Deno.test("a write by root keeps the owner", {
-  ignore: Deno.uid() !== 0,
+test("a write by root keeps the owner", {
+  ignore: !IS_ROOT,
 }, async () => {
   using scratch = await Scratch.filled();
   Deno.chownSync(scratch.state, NOBODY, NOBODY);

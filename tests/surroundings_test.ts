@@ -1,3 +1,4 @@
+// @ts-nocheck: tests carry no type annotations
 /** Mounts, links, owners and other things around the state. */
 import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { Auth, AuthError } from "../lib/mod.ts";
@@ -6,13 +7,15 @@ import {
   exec,
   FIXTURE,
   HASH,
+  IS_ROOT,
   ROOT,
   Scratch,
+  test,
   works,
 } from "./support/harness.ts";
 
 const needsMounts = { ignore: !works("unshare -rm mount -t tmpfs none /mnt") };
-const needsRoot = { ignore: Deno.uid() !== 0 };
+const needsRoot = { ignore: !IS_ROOT };
 const isPacked = () => works(`head -c 2 "${AUTH}" | grep -q '#!'`);
 
 /** What a script prints, with mounts of its own. */
@@ -30,7 +33,7 @@ async function callAs(scratch, uid, ...args) {
   return exec(`${scratch.path}/auth`, args, options);
 }
 
-Deno.test(
+test(
   "a state that is mounted alone never answers from the past",
   needsMounts,
   async () => {
@@ -53,7 +56,7 @@ Error: cannot read in/state.json: it has been replaced or removed, but ${advice}
   },
 );
 
-Deno.test("a path whose .. follows a symlink is refused, with both readings", async () => {
+test("a path whose .. follows a symlink is refused, with both readings", async () => {
   using scratch = await Scratch.filled();
   await scratch.sh(`mkdir -p releases/1 plain
     ln -s releases/1 current && ln -s plain same && echo '#' >f`);
@@ -78,14 +81,14 @@ Deno.test("a path whose .. follows a symlink is refused, with both readings", as
   }
 });
 
-Deno.test("root's first write is the folder's owner's", needsRoot, async () => {
+test("root's first write is the folder's owner's", needsRoot, async () => {
   using scratch = new Scratch();
   await scratch.sh("mkdir -m 700 tables && chown 4001:4001 tables");
   await scratch.must("SetType", "a", "t");
   assertEquals((await callAs(scratch, 4001, "ListTypes")).out, "t\n");
 });
 
-Deno.test("a group's bits never go to another group", needsRoot, async () => {
+test("a group's bits never go to another group", needsRoot, async () => {
   using scratch = await Scratch.filled();
   await scratch.sh("chown -R 4001:5000 tables && chmod 640 tables/*");
   const write = () => callAs(scratch, 4001, "SetType", "a", "t");
@@ -98,7 +101,7 @@ Deno.test("a group's bits never go to another group", needsRoot, async () => {
   assertEquals([gid, mode & 0o777], [5000, 0o640]);
 });
 
-Deno.test("a deleted working directory is exit 3", async () => {
+test("a deleted working directory is exit 3", async () => {
   using scratch = new Scratch();
   const { code, out } = await scratch.sh(
     "mkdir gone && cd gone && rmdir ../gone && auth CanAccess a b c",
@@ -107,7 +110,7 @@ Deno.test("a deleted working directory is exit 3", async () => {
   assertMatch(out, /^Error: [^\n]*\n$/);
 });
 
-Deno.test("what Deno's sandbox shuts out gets a remedy that exists", async () => {
+test("what Deno's sandbox shuts out gets a remedy that exists", async () => {
   using scratch = new Scratch();
   for (
     const call of [
@@ -121,7 +124,7 @@ Deno.test("what Deno's sandbox shuts out gets a remedy that exists", async () =>
   }
 });
 
-Deno.test("a hash that does not fit in memory says so", async () => {
+test("a hash that does not fit in memory says so", async () => {
   using scratch = await Scratch.filled();
   const hash = HASH.replace("19456", "1048576");
   scratch.write("tables/state.json", FIXTURE.replace("null", `"${hash}"`));
@@ -132,7 +135,7 @@ Deno.test("a hash that does not fit in memory says so", async () => {
   assertEquals(out, "Error: not enough memory for a hash of 1,048,576 KiB\n");
 });
 
-Deno.test("a packed cache on a noexec mount says so", needsMounts, async () => {
+test("a packed cache on a noexec mount says so", needsMounts, async () => {
   if (!isPacked()) return;
   using scratch = new Scratch();
   const out = await unshared(
@@ -146,7 +149,7 @@ Deno.test("a packed cache on a noexec mount says so", needsMounts, async () => {
   );
 });
 
-Deno.test("no code comes from a place that others can write", async () => {
+test("no code comes from a place that others can write", async () => {
   assertMatch(
     Deno.readTextFileSync(`${ROOT}/tools/build.sh`),
     /deno compile .*--no-code-cache/,

@@ -1,13 +1,14 @@
+// @ts-nocheck: tests carry no type annotations
 /** What people see: help, hints, progress, pipes and completions. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { findCommand, requireCount } from "../lib/cli/command.ts";
 import { COMMANDS } from "../lib/cli/commands.ts";
 import { OPTIONS } from "../lib/cli/options.ts";
 import { MISTAKES, REFUSALS } from "../lib/error.ts";
-import { parseStatements } from "../lib/formats/words.ts";
-import { range, ROOT, Scratch, sleep, works } from "./support/harness.ts";
+import { parseStatements } from "../lib/formats/shell_words.ts";
+import { range, ROOT, Scratch, sleep, test, works } from "./support/harness.ts";
 
-Deno.test("each command has help, with an example that fits it", async () => {
+test("each command has help, with an example that fits it", async () => {
   using scratch = new Scratch();
   const overview = await scratch.auth("--help");
   assertEquals(overview.code, 0);
@@ -27,7 +28,7 @@ Deno.test("each command has help, with an example that fits it", async () => {
   assertMatch((await scratch.auth("--version")).out, /^auth \d+\.\d+\.\d+\n$/);
 });
 
-Deno.test("the manual names each command, option and code", () => {
+test("the manual names each command, option and code", () => {
   const page = Deno.readTextFileSync(`${ROOT}/docs/commands.md`);
   for (
     const word of [
@@ -39,7 +40,7 @@ Deno.test("the manual names each command, option and code", () => {
   ) assert(page.includes(`\`${word}`), word);
 });
 
-Deno.test("a long list arrives whole through a pipe, or ends quietly", async () => {
+test("a long list arrives whole through a pipe, or ends quietly", async () => {
   using scratch = new Scratch();
   await scratch.given(range(50_000).map((at) => `SetType o${at} t`).join("\n"));
   const slow = await scratch.sh("auth ListObjects | { sleep 0.5; wc -l; }");
@@ -80,7 +81,7 @@ async function terminal(scratch, shell) {
   };
 }
 
-Deno.test("hints and progress show on a terminal", {
+test("hints and progress show on a terminal", {
   ignore: !works("command -v tmux"),
 }, async () => {
   using scratch = new Scratch();
@@ -102,7 +103,7 @@ const SHELLS = {
 };
 
 for (const [name, [command, load]] of Object.entries(SHELLS)) {
-  Deno.test(`completions work in ${name}`, {
+  test(`completions work in ${name}`, {
     ignore: !works(`command -v tmux && command -v ${name}`),
   }, async () => {
     using scratch = new Scratch();
@@ -125,7 +126,7 @@ for (const [name, [command, load]] of Object.entries(SHELLS)) {
   });
 }
 
-Deno.test("a wrong call gets a hint that fits it", async () => {
+test("a wrong call gets a hint that fits it", async () => {
   using scratch = new Scratch();
   for (
     const [call, hint] of [

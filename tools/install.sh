@@ -33,6 +33,7 @@ for shell in bash zsh fish; do
   mkdir -p "$(dirname "$(completions $shell)")"
   ./auth Completions $shell >"$(completions $shell)"
 done
-cp -R lib/*.ts lib/policy lib/store "$library"
+cp -R lib/. "$library"
+rm -r "$library/cli" "$library/formats"
 chmod -R a+rX "$library"
 echo "Installed $prefix/bin/auth, and the library as $library/mod.ts"

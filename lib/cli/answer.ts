@@ -1,6 +1,6 @@
 /** What a call answers, in both of its forms. */
 import { AuthError, causeOf, MISTAKES, REFUSALS } from "../error.ts";
-import { show } from "../text.ts";
+import { show } from "../text/strings.ts";
 
 /** The whole outcome of a call. */
 export interface Answer {

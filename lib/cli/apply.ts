@@ -1,25 +1,25 @@
 /** `Apply`: a file of changing commands, as one transaction. */
 import { AuthError } from "../error.ts";
-import { forEachLine, hashEach, type Numbered } from "../formats/batch.ts";
 import { invalid, readInput } from "../formats/input.ts";
+import { forEachLine, hashEach, type Numbered } from "../formats/lines.ts";
+import { parseStatements } from "../formats/shell_words.ts";
 import { NO_ROWS, warnOfName } from "../formats/warnings.ts";
-import { parseStatements } from "../formats/words.ts";
-import { hashPassword, requirePassword } from "../password.ts";
-import { type Policy, rehearsalOf } from "../policy/policy.ts";
-import {
-  type Call,
-  type Command,
-  findCommand,
-  firstWord,
-  requireCount,
-} from "./command.ts";
+import { requirePassword } from "../password/argon2.ts";
+import { hashPassword, type Secret, secretFor } from "../password/secret.ts";
+import type { Policy } from "../policy/policy.ts";
+import type { Call, Command } from "./command.ts";
+import { findCommand, firstWord, requireCount } from "./command.ts";
 import { nearestTo } from "./hints.ts";
 import { progress } from "./terminal.ts";
 
 interface Step extends Numbered {
   command: Command;
   operands: string[];
+  secret?: Secret;
 }
+
+/** Stands for a password in a rehearsal. */
+const PLACEHOLDER = secretFor("not hashed yet");
 
 /** Checks every line, hashes the passwords, and only then takes the lock. */
 export async function apply(
@@ -41,24 +41,21 @@ export async function apply(
     forEachLine(
       path,
       steps,
-      (step) => step.command.change!(policy, step.operands),
+      ({ command, operands, secret = PLACEHOLDER }) =>
+        command.change!(policy, operands, secret),
       progress,
     );
 
   const secret = steps.filter(({ command }) =>
     command.operands.at(-1) === "password"
   );
+  forEachLine(path, secret, (step) => requirePassword(step.operands.at(-1)!));
   if (secret.length > 0) {
-    forEachLine(
-      path,
-      secret,
-      ({ operands }) => requirePassword(operands.at(-1)!),
-    );
     // A rehearsal finds the faults before the slow part.
     using view = auth.snapshot();
-    change(rehearsalOf(view));
-    await hashEach(secret, async ({ operands }) => {
-      operands.push(await hashPassword(operands.pop()!));
+    view.rehearse(change);
+    await hashEach(secret, async (step) => {
+      step.secret = await hashPassword(step.operands.at(-1)!);
     }, progress);
   }
   await auth.update(change);

@@ -2,11 +2,12 @@
 import type { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import type { Warn } from "../formats/warnings.ts";
+import type { Secret } from "../password/secret.ts";
 import type { Policy } from "../policy/policy.ts";
 import type { PolicyView } from "../policy/view.ts";
-import { show } from "../text.ts";
+import { show } from "../text/strings.ts";
 import type { Answer } from "./answer.ts";
-import type { OptionName, Options } from "./options.ts";
+import type { Options } from "./options.ts";
 
 /** A command's operands, and all else that it may use. */
 export interface Call {
@@ -20,15 +21,17 @@ export interface Call {
 
 /** One row of the command table. A call runs the first of its three forms. */
 export interface Command {
+  /** The name and the operands. */
+  usage: string;
   /** One word, or two as in `Import csv`. */
   name: string;
   /** Paths are in capitals. A last one that ends in `...` may be repeated. */
   operands: string[];
   summary: string;
   /** Operands for the help. */
-  example: string;
+  example?: string;
   /** Those that it takes besides the general ones. */
-  options?: OptionName[];
+  options?: (keyof Options)[];
   /** The task under which the help shows it. */
   group?: string;
 
@@ -40,8 +43,8 @@ export interface Command {
     operands: string[],
     options: Options,
   ): (string | object)[];
-  /** A change, which `Apply` can make too. A password comes as its hash. */
-  change?(policy: Policy, operands: string[]): void;
+  /** A change, which `Apply` can make too. A password comes as a secret. */
+  change?(policy: Policy, operands: string[], secret?: Secret): void;
 }
 
 /** The command that the words start with, and the words after its name. */
@@ -59,10 +62,8 @@ export function findCommand(
     return { command, operands: words.slice(command.name === first ? 1 : 2) };
   }
   if (second === undefined) throw wrongCount("few", first);
-  throw new AuthError(
-    "invalid_command",
-    `invalid command ${first} ${show(second)}`,
-  );
+  const message = `invalid command ${first} ${show(second)}`;
+  throw new AuthError("invalid_command", message);
 }
 
 /** The commands whose name starts with the word. Refuses any other word. */
@@ -90,8 +91,6 @@ export function requireCount(command: Command, count: number): void {
 }
 
 function wrongCount(how: "few" | "many", name: string): AuthError {
-  return new AuthError(
-    `too_${how}_arguments`,
-    `too ${how} arguments for ${name}`,
-  );
+  const message = `too ${how} arguments for ${name}`;
+  return new AuthError(`too_${how}_arguments`, message);
 }

@@ -1,19 +1,14 @@
 /** `Explain`: the library's reason in words, and the command that changes it. */
-import { quoteWord } from "../formats/words.ts";
+import { quoteWord } from "../formats/shell_words.ts";
 import type { Allowance, Denial } from "../policy/explain.ts";
-import { above } from "../policy/nesting.ts";
+import { type Fact, type FactKind, isNesting, KINDS } from "../policy/facts.ts";
 import { DOT_SEGMENT } from "../policy/pattern.ts";
-import { rehearsalOf } from "../policy/policy.ts";
-import { mentioning } from "../policy/tables.ts";
-import { type PolicyView, RESOLVER } from "../policy/view.ts";
-import { figure, show, sorted } from "../text.ts";
+import type { Snapshot } from "../policy/snapshot.ts";
+import { figure, show, sorted } from "../text/strings.ts";
 import { type Answer, verdict } from "./answer.ts";
-import { type Call, findCommand } from "./command.ts";
+import type { Call } from "./command.ts";
 
 type Question = [operation: string, user: string, object: string];
-
-/** A link of a chain, and the command that cuts it. */
-type Link = [text: string, cut: string[]];
 
 /** Spells a command for the shell. */
 type Spell = (words: string[]) => string;
@@ -22,21 +17,15 @@ type Spell = (words: string[]) => string;
 const MOST_TRIALS = 20;
 
 /** The verdict of `CanAccess`, and then the reason. */
-export function explain({ auth, operands, options, commands }: Call): Answer {
+export function explain({ auth, operands, options }: Call): Answer {
   const dir = options.dir ? ["--dir", options.dir] : [];
   const call: Spell = (words) =>
     ["auth", ...dir, ...words].map(quoteWord).join(" ");
   const question = operands as Question;
   using view = auth.snapshot();
   const explanation = view.explain(...question);
-  const denies = (words: string[]): boolean => {
-    const { command, operands } = findCommand(commands, words);
-    const policy = rehearsalOf(view);
-    command.change!(policy, operands);
-    return !policy.canAccess(...question);
-  };
   const reason = explanation.allowed
-    ? whyAllowed(question, explanation, denies, call)
+    ? whyAllowed(question, explanation, view, call)
     : whyDenied(question, explanation, view, call);
   const { exit, lines, json } = verdict(explanation.allowed);
   return { exit, lines: [...lines, ...reason], json: { ...json, explanation } };
@@ -45,55 +34,51 @@ export function explain({ auth, operands, options, commands }: Call): Answer {
 function whyAllowed(
   [operation, user, object]: Question,
   { domains, types, pattern }: Allowance,
-  denies: (words: string[]) => boolean,
+  view: Snapshot,
   call: Spell,
 ): string[] {
-  const nestings = (kind: "Domain" | "Type", chain: string[]): Link[] =>
-    chain.slice(1).map((outer, at) => [
-      `${kind.toLowerCase()} ${show(chain[at])} is nested in ${show(outer)}`,
-      [`Unnest${kind}`, chain[at], outer],
-    ]);
-  const [holder, target] = [domains.at(-1)!, types.at(-1)!];
-  const links: Link[] = [
-    [`user ${show(user)} is in domain ${show(domains[0])}`, [
-      "UnsetDomain",
-      user,
-      domains[0],
-    ]],
-    ...nestings("Domain", domains),
-    [
-      `domain ${show(holder)} may ${show(operation)} type ${show(target)}`,
-      ["RemoveAccess", operation, holder, target],
-    ],
-    ...nestings("Type", types).reverse(),
-    pattern === undefined
-      ? [`object ${show(object)} has type ${show(types[0])}`, [
-        "UnsetType",
-        object,
-        types[0],
-      ]]
-      : [
-        `object ${show(object)} has type ${show(types[0])} by pattern ${
-          show(pattern)
-        }`,
-        ["UnsetPattern", pattern, types[0]],
-      ],
+  const nestings = (kind: FactKind, chain: string[]): Fact[] =>
+    chain.slice(1).map((outer, at) => ({ kind, names: [chain[at], outer] }));
+  const links: Fact[] = [
+    { kind: "membership", names: [user, domains[0]] },
+    ...nestings("domainNesting", domains),
+    { kind: "right", names: [operation, domains.at(-1)!, types.at(-1)!] },
+    ...nestings("typeNesting", types).reverse(),
+    {
+      kind: pattern ? "pattern" : "assignment",
+      names: [pattern ?? object, types[0]],
+    },
   ];
-  const cuts = links.map(([, cut]) => cut);
-  cuts.splice(MOST_TRIALS / 2, cuts.length - MOST_TRIALS);
-  const cut = cuts.find(denies);
+  const trials = links.toSpliced(MOST_TRIALS / 2, links.length - MOST_TRIALS);
+  const cut = trials.find((link) =>
+    view.rehearse((policy) => {
+      policy.remove(link);
+      return !policy.canAccess(operation, user, object);
+    })
+  );
+  const { kind, names } = cut ?? links[0];
+  const advice = cut
+    ? "To deny it"
+    : "Other chains allow it too. To cut this one";
   return [
-    ...links.map(([text]) => text),
-    cut
-      ? `To deny it: ${call(cut)}`
-      : `Other chains allow it too. To cut this one: ${call(cuts[0])}`,
+    ...links.map((link) => inWords(link, show(object))),
+    `${advice}: ${call([KINDS[kind].commands[1], ...names])}`,
   ];
+}
+
+function inWords({ kind, names }: Fact, object: string): string {
+  const [a, b, c] = names.map(show);
+  if (kind === "membership") return `user ${a} is in domain ${b}`;
+  if (kind === "right") return `domain ${b} may ${a} type ${c}`;
+  if (isNesting(kind)) return `${KINDS[kind].fields[0]} ${a} is nested in ${b}`;
+  const how = kind === "pattern" ? ` by pattern ${a}` : "";
+  return `object ${object} has type ${b}${how}`;
 }
 
 function whyDenied(
   [operation, user, object]: Question,
   { missing, domains, types, holders }: Denial,
-  view: PolicyView,
+  view: Snapshot,
   call: Spell,
 ): string[] {
   if (missing === "name") return ["an empty or overlong name is never allowed"];
@@ -114,7 +99,12 @@ function whyDenied(
   }
 
   // The fewest steps, through the most direct of the names that exist.
-  const [granted] = sorted(view[RESOLVER].typesGranted(operation, user));
+  const granted = sorted(
+    view.facts("right", ["domain", missing === "type" ? domains : []])
+      .filter(({ names }) => names[0] === operation).map(({ names }) =>
+        names[2]
+      ),
+  )[0];
   const domain = holders[0] ??
     (domains[0] && view.userInfo(user, { direct: true })[0]);
   const type = view.objectInfo(object, { direct: true })[0] ?? types[0];
@@ -150,33 +140,29 @@ const MISSING = {
 const MOST_NAMED = 8;
 
 /** All that a proposed step would allow. */
-function sideEffects(view: PolicyView, [command, a, b, c]: string[]): string[] {
-  const { access, domains, types } = view[RESOLVER].tables;
-  const brought: string[] = [];
+function sideEffects(view: Snapshot, [command, a, b, c]: string[]): string[] {
   if (command === "AddAccess") {
     return [
-      `AddAccess lets every user of ${show(b)} ${show(a)} every object of ` +
-      show(c),
+      `AddAccess lets every user of ${show(b)} ${show(a)} every object of ${
+        show(c)
+      }`,
     ];
-  } else if (command === "SetDomain") {
-    const held = view[RESOLVER].reachOfUser(a);
-    for (const domain of above(domains, [b]).keys()) {
-      for (const [op, on] of !held.has(domain) && access.get(domain) || []) {
-        for (const type of on) brought.push(`${show(op)} type ${show(type)}`);
-      }
-    }
-  } else if (command === "SetType") {
-    const given = new Set(above(types, [b]).keys());
-    for (const [domain, rights] of mentioning(access, given)) {
-      for (const [op, on] of rights) {
-        if (on.isDisjointFrom(given)) continue;
-        brought.push(`domain ${show(domain)} ${show(op)} it`);
-      }
-    }
   }
+  if (command === "AddUser") return [];
+  const isUser = command === "SetDomain";
+  const brought = view.rehearse((policy) => {
+    if (isUser) policy.add({ kind: "user", names: [a] });
+    const groups = () => isUser ? policy.userInfo(a) : policy.objectInfo(a);
+    const before = new Set(groups());
+    policy.add({ kind: isUser ? "membership" : "assignment", names: [a, b] });
+    const gained = groups().filter((name) => !before.has(name));
+    return policy.facts("right", [isUser ? "domain" : "type", gained]);
+  }).map(({ names }) => names.map(show)).map(([operation, domain, type]) =>
+    isUser ? `${operation} type ${type}` : `domain ${domain} ${operation} it`
+  );
   const all = sorted(new Set(brought));
   const more = all.splice(MOST_NAMED).length;
   if (more > 0) all.push(`and ${figure(more)} more`);
-  const who = command === "SetDomain" ? ` ${show(a)}` : "";
+  const who = isUser ? ` ${show(a)}` : "";
   return all.length > 0 ? [`${command} lets${who} ${all.join(", ")}`] : [];
 }

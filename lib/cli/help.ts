@@ -2,8 +2,7 @@
 import config from "../../deno.json" with { type: "json" };
 import { type Answer, document } from "./answer.ts";
 import { type Command, familyOf, findCommand } from "./command.ts";
-import { usageOf } from "./hints.ts";
-import { type Option, OPTIONS } from "./options.ts";
+import { GENERAL, type Option, OPTIONS } from "./options.ts";
 
 /** The name and the version. */
 export function version(): Answer {
@@ -29,7 +28,7 @@ function overview(commands: readonly Command[]): string[] {
       "",
       `${group}:`,
       ...members.map((command) =>
-        `  ${usageOf(command).padEnd(36)}${command.summary}`
+        `  ${command.usage.padEnd(36)}${command.summary}`
       ),
     ]),
     "",
@@ -43,10 +42,10 @@ function overview(commands: readonly Command[]): string[] {
 
 function page(command: Command): string[] {
   const options = OPTIONS.filter(({ name }) =>
-    name === "dir" || name === "json" || command.options?.includes(name)
+    GENERAL.includes(name) || command.options?.includes(name)
   );
   return [
-    `Usage: auth [options] ${usageOf(command)}`,
+    `Usage: auth [options] ${command.usage}`,
     "",
     `${command.summary}.`,
     "",
@@ -54,10 +53,10 @@ function page(command: Command): string[] {
     ...options.map(optionLine),
     "",
     "Example:",
-    `  auth ${command.name} ${command.example}`.trimEnd(),
+    `  auth ${command.name} ${command.example ?? ""}`.trimEnd(),
   ];
 }
 
-function optionLine({ name, value = "", summary }: Option): string {
+function optionLine({ name, value, summary }: Option): string {
   return `  ${`--${name} ${value}`.padEnd(23)}${summary}`;
 }

@@ -1,5 +1,5 @@
 /** Help for a person who has made a wrong call. */
-import { show } from "../text.ts";
+import { show } from "../text/strings.ts";
 import type { Answer } from "./answer.ts";
 import { type Command, firstWord } from "./command.ts";
 import { type Arguments, OPTIONS } from "./options.ts";
@@ -23,16 +23,11 @@ export function hintsFor(
   } else if (code === "invalid_command" || /_arguments$/.test(`${code}`)) {
     hints.push(
       ...family.length > 0
-        ? family.map((command) => `usage: auth ${usageOf(command)}`)
+        ? family.map((command) => `usage: auth ${command.usage}`)
         : [didYouMean(names, word)],
     );
   }
   return hints;
-}
-
-/** A command with its operands. */
-export function usageOf({ name, operands }: Command): string {
-  return [name, ...operands].join(" ");
 }
 
 /** The names that the word is most likely a typo for, or the start of. */

@@ -1,83 +1,48 @@
 /** The options, which stand before the command. */
 import { parseArgs } from "@std/cli/parse-args";
 import { AuthError } from "../error.ts";
-import { show } from "../text.ts";
+import { show } from "../text/strings.ts";
+
+/** Each option as it is typed, with a `...` if it may be repeated. */
+const SUMMARIES = {
+  "dir DIR": "Where the state lives; else AUTH_DIR, else ./tables",
+  "json": "Answer with one JSON document",
+  "password-file FILE": "Take the password from the first line of FILE",
+  "direct": "List direct assignments only",
+  "ignore-column NAME...": "Ignore a column of a table; repeatable",
+  "column FROM=TO...": "Read the column FROM as TO; repeatable",
+  "split CHAR": "Read several domains, types or operations from a cell",
+  "strict": "Make every warning an error",
+  "encoding NAME": "Read files in a legacy encoding, such as windows-1252",
+  "with-hashes": "Export password hashes too",
+  "help": "Show all commands, or explain the one that follows",
+  "version": "Show the version",
+};
 
 /** The options of a call. */
-export interface Options {
-  dir?: string;
-  json: boolean;
-  "password-file"?: string;
-  direct: boolean;
-  "ignore-column": string[];
-  column: string[];
-  split?: string;
-  strict: boolean;
-  encoding?: string;
-  "with-hashes": boolean;
-  help: boolean;
-  version: boolean;
-}
-
-/** The name of an option, without its dashes. */
-export type OptionName = keyof Options;
+export type Options = {
+  [
+    Key in keyof typeof SUMMARIES as Key extends `${infer Name} ${string}`
+      ? Name
+      : Key
+  ]: Key extends `${string}...` ? string[]
+    : Key extends `${string} ${string}` ? string | undefined
+    : boolean;
+};
 
 /** An option, as parsing, help and completions know it. */
-export interface Option {
-  name: OptionName;
-  /** What its value is called, if it takes one. */
-  value?: string;
-  /** Whether every command takes it. */
-  general?: boolean;
-  summary: string;
-}
+export type Option = typeof OPTIONS[number];
 
-/** Every option. */
-export const OPTIONS: readonly Option[] = [
-  {
-    name: "dir",
-    value: "DIR",
-    general: true,
-    summary: "Where the state lives; else AUTH_DIR, else ./tables",
-  },
-  { name: "json", general: true, summary: "Answer with one JSON document" },
-  {
-    name: "password-file",
-    value: "FILE",
-    summary: "Take the password from the first line of FILE",
-  },
-  { name: "direct", summary: "List direct assignments only" },
-  {
-    name: "ignore-column",
-    value: "NAME",
-    summary: "Pass over a column of a table; repeatable",
-  },
-  {
-    name: "column",
-    value: "FROM=TO",
-    summary: "Read the column FROM as TO; repeatable",
-  },
-  {
-    name: "split",
-    value: "CHAR",
-    summary: "Read several domains, types or operations from a cell",
-  },
-  { name: "strict", summary: "Make every warning an error" },
-  {
-    name: "encoding",
-    value: "NAME",
-    summary: "Read files in a legacy encoding, such as windows-1252",
-  },
-  { name: "with-hashes", summary: "Export password hashes too" },
-  {
-    name: "help",
-    general: true,
-    summary: "Show all commands, or explain the one that follows",
-  },
-  { name: "version", general: true, summary: "Show the version" },
-];
+/** Every option. `value` is what its value is called, if it takes one. */
+export const OPTIONS = Object.entries(SUMMARIES).map(([usage, summary]) => {
+  const [name, value = "", many] = usage.split(/ |(\.\.\.)/).filter(Boolean);
+  return { name: name as keyof Options, value, many, summary };
+});
 
-/** The arguments, parted where the command starts. */
+/** The options that every command takes. */
+export const GENERAL: (keyof Options)[] = ["dir", "json"];
+
+/** The arguments, split where the command starts. */
 export interface Arguments {
   options: Options;
   given: Option[];
@@ -118,14 +83,12 @@ export function parseArguments(args: readonly string[]): Arguments {
     }
   }
 
-  const names = (takesValue: boolean): string[] =>
-    OPTIONS.filter(({ value }) => !!value === takesValue).map(({ name }) =>
-      name
-    );
+  const names = (test: (option: Option) => unknown): string[] =>
+    OPTIONS.filter(test).map(({ name }) => name);
   const options = parseArgs(flags, {
-    string: names(true),
-    boolean: names(false),
-    collect: ["ignore-column", "column"],
+    string: names(({ value }) => value),
+    boolean: names(({ value }) => !value),
+    collect: names(({ many }) => many),
   }) as unknown as Options;
   try {
     if (options.encoding) new TextDecoder(options.encoding);

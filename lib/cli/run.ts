@@ -2,16 +2,12 @@
 import { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import type { Warn } from "../formats/warnings.ts";
-import { show } from "../text.ts";
+import { show } from "../text/strings.ts";
 import { type Answer, failure, list, SUCCESS } from "./answer.ts";
-import {
-  type Call,
-  type Command,
-  findCommand,
-  requireCount,
-} from "./command.ts";
-import { COMMANDS, extras } from "./commands.ts";
-import { type Arguments, parseArguments } from "./options.ts";
+import type { Call, Command } from "./command.ts";
+import { findCommand, requireCount } from "./command.ts";
+import { COMMANDS, onDemand } from "./commands.ts";
+import { type Arguments, GENERAL, parseArguments } from "./options.ts";
 import { print } from "./terminal.ts";
 
 /** A file with more mistakes than this has the same one on many lines. */
@@ -34,7 +30,7 @@ export async function answer(
 ): Promise<Answer> {
   const answer = await dispatch(parsed, hints).catch(failure);
   if (hints && (answer.exit === 2 || parsed.words.join().includes(",--"))) {
-    hints.push(...(await extras()).hintsFor(answer, COMMANDS, parsed));
+    hints.push(...(await onDemand()).hintsFor(answer, COMMANDS, parsed));
   }
   return answer;
 }
@@ -44,21 +40,19 @@ async function dispatch(
   hints?: string[],
 ): Promise<Answer> {
   if (mistake) throw mistake;
-  if (options.help) return (await extras()).help(COMMANDS, words);
-  if (options.version) return (await extras()).version();
+  if (options.help) return (await onDemand()).help(COMMANDS, words);
+  if (options.version) return (await onDemand()).version();
 
   const { command, operands } = findCommand(COMMANDS, words);
-  for (const { name, general } of given) {
-    if (general || command.options?.includes(name)) continue;
-    throw new AuthError(
-      "invalid_option",
-      `invalid option --${name} for ${command.name}`,
-    );
+  for (const { name } of given) {
+    if (GENERAL.includes(name) || command.options?.includes(name)) continue;
+    const message = `invalid option --${name} for ${command.name}`;
+    throw new AuthError("invalid_option", message);
   }
   const passwordFile = options["password-file"];
   requireCount(command, operands.length + (passwordFile ? 1 : 0));
   if (passwordFile) {
-    const { readPassword } = await extras();
+    const { readPassword } = await onDemand();
     operands.push(readPassword(passwordFile, options.encoding));
   }
 

@@ -1,5 +1,5 @@
 /** The only code that prints. */
-import { figure, toJson } from "../text.ts";
+import { figure, toJson } from "../text/strings.ts";
 import type { Answer } from "./answer.ts";
 
 const BATCH_LENGTH = 2 ** 16;

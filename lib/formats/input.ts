@@ -1,14 +1,14 @@
 /** The one place where an input file becomes text. */
 import { AuthError, causeOf, located } from "../error.ts";
+import { resolvePath } from "../files/paths.ts";
 import { LIMITS } from "../limits.ts";
-import { resolvePath } from "../paths.ts";
-import { figure, show } from "../text.ts";
 import {
   decodeText,
   EncodingError,
   lineAt,
   markedEncoding,
-} from "../unicode.ts";
+} from "../text/decode.ts";
+import { figure, show } from "../text/strings.ts";
 
 /** Any line end. */
 export const LINE_END = /\r\n|\r|\n/;

@@ -1,8 +1,7 @@
 /** `Export spicedb`: the policy as a schema and relationships. */
 import { AuthError } from "../error.ts";
-import { type Names, sortedRows, type Table } from "../policy/tables.ts";
-import { type PolicyView, RESOLVER } from "../policy/view.ts";
-import { sorted, toJson } from "../text.ts";
+import type { PolicyView } from "../policy/view.ts";
+import { toJson } from "../text/strings.ts";
 
 /** How one kind of name is spelled in SpiceDB. docs/spicedb.md has examples. */
 interface Spelling {
@@ -38,15 +37,11 @@ export async function toSpiceDb(view: PolicyView): Promise<string[]> {
       "SpiceDB has no patterns; replace those of ListPatterns with SetType first",
     );
   }
-  const { memberships, domains, objects, types } = view[RESOLVER].tables;
   const rights = view.listAccess();
   const operations = new Set(rights.map(({ operation }) => operation));
-  const [users, inDomains, ofTypes, inTypes] = [
-    memberships,
-    domains,
-    objects,
-    types,
-  ].map(pairsIn);
+  const [users, inDomains, ofTypes, inTypes] = (
+    ["membership", "domainNesting", "assignment", "typeNesting"] as const
+  ).map((kind) => view.facts(kind).map(({ names }) => names));
 
   const legend: string[] = [];
   const op = await speller(OPERATION, operations, legend);
@@ -105,12 +100,6 @@ function schemaFor(operations: string[]): string[] {
     ...operations.map((name) => `  permission can_${name} = type->can_${name}`),
     "}",
   ];
-}
-
-function pairsIn(table: Table<Names>): [string, string][] {
-  return sortedRows(table).flatMap(([name, row]) =>
-    sorted(row).map((member): [string, string] => [name, member])
-  );
 }
 
 /** Spells the given names. Each digest gets a line in the legend. */

@@ -1,5 +1,5 @@
 /** What imports as written, but was probably not meant. */
-import { toJson } from "../text.ts";
+import { toJson } from "../text/strings.ts";
 
 /** Reports a likely mistake. It throws under `--strict`. */
 export type Warn = (path: string, line: number, warning: string) => void;

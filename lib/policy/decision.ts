@@ -1,5 +1,5 @@
 /** The one decision. Checks, explanations and reviews all come through here. */
-import type { Rights } from "./tables.ts";
+import type { Rights } from "./table.ts";
 
 /** A domain that holds some rights. */
 export interface Holder {

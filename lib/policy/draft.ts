@@ -1,13 +1,6 @@
 /** Changes laid over tables that stay as they are until a store commits. */
-import {
-  mentioning,
-  type Names,
-  perTable,
-  type Rows,
-  type Table,
-  type TableName,
-  type Tables,
-} from "./tables.ts";
+import { perTable, type Rows, type TableName, type Tables } from "./facts.ts";
+import { mentioning, type Names, type Table } from "./table.ts";
 
 /** After this many look-ups, one scan is cheaper than going on row by row. */
 const BULK_LOOKUPS = 20_000;

@@ -1,6 +1,6 @@
 /** Why a check comes out as it does. */
-import { isName } from "../names.ts";
-import { sorted } from "../text.ts";
+import { isName } from "../text/names.ts";
+import { sorted } from "../text/strings.ts";
 import { decide } from "./decision.ts";
 import { chainTo } from "./nesting.ts";
 import type { Resolver } from "./resolver.ts";
@@ -64,11 +64,11 @@ export function explain(
   if (right) {
     const domains = chainTo(userReach, right.domain);
     const types = chainTo(objectReach, right.type);
-    if (objects.get(object)?.has(types[0])) {
+    if (objects.get(object)?.has(types[0]!)) {
       return { allowed: true, domains, types };
     }
     const pattern = resolver.patternsOf(object)
-      .find((pattern) => patterns.get(pattern)!.has(types[0]));
+      .find((pattern) => patterns.get(pattern)!.has(types[0]!))!;
     return { allowed: true, domains, types, pattern };
   }
 

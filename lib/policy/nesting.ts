@@ -3,8 +3,8 @@
  * depth and the number of paths cost nothing extra.
  */
 import { AuthError } from "../error.ts";
-import { figure, show } from "../text.ts";
-import { holding, type Names, type Table } from "./tables.ts";
+import { figure, show } from "../text/strings.ts";
+import { holding, type Names, type Table } from "./table.ts";
 
 /** Each name that was reached, with the one it was reached from. */
 export type Reach = ReadonlyMap<string, string | undefined>;
@@ -110,9 +110,8 @@ export function findCycle(parents: Table<Names>): string[] | undefined {
     while (path.length > 0) {
       const { done, value: name } = path.at(-1)!.next.next();
       if (done) {
-        const left = path.pop()!.name;
-        onPath.delete(left);
-        cleared.add(left);
+        cleared.add(path.at(-1)!.name);
+        onPath.delete(path.pop()!.name);
       } else if (onPath.has(name)) {
         const names = [...onPath, name];
         return names.slice(names.indexOf(name));

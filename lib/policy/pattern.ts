@@ -1,6 +1,6 @@
 /** Patterns: their syntax, the matcher, and an index over many of them. */
 import { AuthError } from "../error.ts";
-import { show } from "../text.ts";
+import { show } from "../text/strings.ts";
 
 // A step is one of these wildcards, or else the code point that it matches.
 const ONE = -1; // ?
@@ -52,21 +52,21 @@ class Pattern {
     for (let at = this.prefix.length; at < name.length;) {
       const char = name.codePointAt(at)!;
       at += char > 0xffff ? 2 : 1;
-      let fitted = fits[0];
+      let fitted = fits[0]!;
       let alive = fits[0] = false;
       for (let n = 1; n < fits.length; n++) {
-        const step = steps[n - 1];
+        const step = steps[n - 1]!;
         const takes = step < 0 ? step === ANY || char !== SLASH : step === char;
         const fit = step <= RUN
-          ? fits[n - 1] || (fits[n] && takes)
+          ? fits[n - 1]! || (fits[n]! && takes)
           : fitted && takes;
-        fitted = fits[n];
+        fitted = fits[n]!;
         fits[n] = fit;
         alive ||= fit;
       }
       if (!alive) return false;
     }
-    return fits[steps.length];
+    return fits[steps.length]!;
   }
 }
 
@@ -88,9 +88,7 @@ export class PatternIndex {
       const pattern = new Pattern(text);
       const { prefix } = pattern;
       lengths.add(prefix.length);
-      if (!this.#byPrefix.get(prefix)?.push(pattern)) {
-        this.#byPrefix.set(prefix, [pattern]);
-      }
+      this.#byPrefix.getOrInsert(prefix, []).push(pattern);
     }
     this.#prefixLengths = [...lengths].sort((a, b) => a - b);
   }

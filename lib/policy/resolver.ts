@@ -1,9 +1,10 @@
-import { Memo } from "../memo.ts";
-import { isName } from "../names.ts";
+import { isName } from "../text/names.ts";
 import { decide, type Holder } from "./decision.ts";
+import type { Tables } from "./facts.ts";
+import { Memo } from "./memo.ts";
 import { above, type Reach } from "./nesting.ts";
 import { PatternIndex } from "./pattern.ts";
-import { mentioning, namesIn, type Tables } from "./tables.ts";
+import { mentioning, namesIn } from "./table.ts";
 
 const MEMO_BYTES = 16 * 2 ** 20;
 
@@ -65,9 +66,8 @@ export class Resolver {
   domainsHolding(operation: string, object: string): string[] {
     const types = this.typesOf(object);
     const domains = [];
-    for (
-      const [domain, rights] of mentioning(this.tables.access, new Set(types))
-    ) {
+    const rows = mentioning(this.tables.access, new Set(types));
+    for (const [domain, rights] of rows) {
       if (decide([{ domain, rights }], operation, types)) domains.push(domain);
     }
     return domains;
@@ -75,11 +75,10 @@ export class Resolver {
 
   /** The types on which the user's domains themselves hold the operation. */
   typesGranted(operation: string, user: string): Set<string> {
-    return new Set(
-      this.holdersOf(user).flatMap(({ rights }) => [
-        ...rights.get(operation) ?? [],
-      ]),
+    const held = this.holdersOf(user).map(({ rights }) =>
+      rights.get(operation)
     );
+    return new Set(held.flatMap((types) => [...types ?? []]));
   }
 
   /** Drops all that was remembered. */

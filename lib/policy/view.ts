@@ -1,17 +1,15 @@
 import { AuthError } from "../error.ts";
-import { optionsOf, requireGiven } from "../names.ts";
-import { sorted } from "../text.ts";
+import { type Secret, secretFor } from "../password/secret.ts";
+import { type Entity, optionsOf, requireGiven } from "../text/names.ts";
+import { sorted } from "../text/strings.ts";
 import { decide } from "./decision.ts";
 import { explain, type Explanation } from "./explain.ts";
+import { type Fact, type FactKind, KINDS } from "./facts.ts";
+import { factsIn, factsNaming, inOrder } from "./find.ts";
+import type { Lease } from "./lease.ts";
 import { below } from "./nesting.ts";
 import { PatternIndex } from "./pattern.ts";
-import type { Resolver } from "./resolver.ts";
-import { holding, type Names, namesIn, sortedRows } from "./tables.ts";
-
-/** The project's own way into a view. Not part of the public interface. */
-export const RESOLVER: unique symbol = Symbol("resolver");
-/** Ends a view. Not part of the public interface. */
-export const END: unique symbol = Symbol("end");
+import { holding, type Names, namesIn } from "./table.ts";
 
 /** How far the four `…Info` methods look. */
 export interface InfoOptions {
@@ -34,39 +32,52 @@ export interface Right {
  * duplicates, and is the caller's to keep.
  */
 export class PolicyView {
-  #resolver: Resolver | undefined;
+  readonly #lease: Lease;
 
-  /** @internal */
-  constructor(resolver: Resolver) {
-    this.#resolver = resolver;
+  /** @ignore */
+  constructor(lease: Lease) {
+    this.#lease = lease;
   }
 
-  /** @internal */
-  get [RESOLVER](): Resolver {
-    if (this.#resolver) return this.#resolver;
-    throw new AuthError("closed", "this snapshot or transaction has ended");
+  /** The facts of a kind; with `naming`, those that name one of these. */
+  facts(kind: FactKind, naming?: [entity: Entity, names: string[]]): Fact[] {
+    const { tables } = this.#lease.open();
+    if (!Object.hasOwn(KINDS, kind) || naming && !Array.isArray(naming[1])) {
+      throw new AuthError("invalid_argument", "unknown kind of fact or name");
+    }
+    return inOrder(
+      naming
+        ? factsNaming(tables, kind, naming[0], new Set(naming[1]))
+        : factsIn(kind, tables[KINDS[kind].table]),
+    );
   }
 
-  /** @internal */
-  [END](): void {
-    this.#resolver = undefined;
+  /** Whether there is such a user. */
+  hasUser(user: string): boolean {
+    return this.#lease.open().tables.users.get(user) !== undefined;
+  }
+
+  /** The user's hashed password, if there is one. */
+  secretOf(user: string): Secret | null {
+    const hash = this.#lease.open().tables.users.get(user);
+    return hash ? secretFor(hash) : null;
   }
 
   /** Whether the user may do the operation on the object. */
   canAccess(operation: string, user: string, object: string): boolean {
-    return this[RESOLVER].allows(operation, user, object);
+    return this.#lease.open().allows(operation, user, object);
   }
 
   /** The answer of {@link canAccess}, with its reason. */
   explain(operation: string, user: string, object: string): Explanation {
-    return explain(this[RESOLVER], operation, user, object);
+    return explain(this.#lease.open(), operation, user, object);
   }
 
   /** The domain's users; none for an unknown domain. */
   domainInfo(domain: string, options?: InfoOptions): string[] {
     const { direct } = optionsOf(options);
     requireGiven("domain", domain);
-    const { domains, memberships } = this[RESOLVER].tables;
+    const { domains, memberships } = this.#lease.open().tables;
     const own = new Set([domain]);
     return sorted(holding(memberships, direct ? own : below(domains, own)));
   }
@@ -75,7 +86,7 @@ export class PolicyView {
   typeInfo(type: string, options?: InfoOptions): string[] {
     const { direct } = optionsOf(options);
     requireGiven("type", type);
-    const { objects, types } = this[RESOLVER].tables;
+    const { objects, types } = this.#lease.open().tables;
     const own = new Set([type]);
     return direct
       ? sorted(holding(objects, own))
@@ -86,9 +97,9 @@ export class PolicyView {
   userInfo(user: string, options?: InfoOptions): string[] {
     const { direct } = optionsOf(options);
     requireGiven("user", user);
-    const resolver = this[RESOLVER];
-    const { memberships, users } = resolver.tables;
-    if (users.get(user) === undefined) throw new AuthError("no_such_user");
+    const resolver = this.#lease.open();
+    const { memberships } = resolver.tables;
+    if (!this.hasUser(user)) throw new AuthError("no_such_user");
     return sorted(
       direct ? memberships.get(user) ?? [] : resolver.reachOfUser(user).keys(),
     );
@@ -98,7 +109,7 @@ export class PolicyView {
   objectInfo(object: string, options?: InfoOptions): string[] {
     const { direct } = optionsOf(options);
     requireGiven("object", object);
-    const resolver = this[RESOLVER];
+    const resolver = this.#lease.open();
     const { objects } = resolver.tables;
     return sorted(
       direct ? objects.get(object) ?? [] : resolver.typesOf(object),
@@ -107,50 +118,37 @@ export class PolicyView {
 
   /** Every user. */
   listUsers(): string[] {
-    return sorted(namesIn(this[RESOLVER].tables.users));
+    return sorted(namesIn(this.#lease.open().tables.users));
   }
 
   /** Every domain, empty ones too. */
   listDomains(): string[] {
-    return sorted(namesIn(this[RESOLVER].tables.domains));
+    return sorted(namesIn(this.#lease.open().tables.domains));
   }
 
   /** Every known object: those that were given a type by name. */
   listObjects(): string[] {
-    return sorted(namesIn(this[RESOLVER].tables.objects));
+    return sorted(namesIn(this.#lease.open().tables.objects));
   }
 
   /** Every type, empty ones too. */
   listTypes(): string[] {
-    return sorted(namesIn(this[RESOLVER].tables.types));
+    return sorted(namesIn(this.#lease.open().tables.types));
   }
 
   /** Every right, by operation, then domain, then type. */
   listAccess(): Right[] {
-    const byOperation = new Map<string, Right[]>();
-    for (const [domain, row] of sortedRows(this[RESOLVER].tables.access)) {
-      for (const [operation, types] of row) {
-        const rights = byOperation.get(operation) ?? [];
-        byOperation.set(operation, rights);
-        for (const type of sorted(types)) {
-          rights.push({ operation, domain, type });
-        }
-      }
-    }
-    return sorted(byOperation.keys()).flatMap((key) => byOperation.get(key)!);
+    return this.#items("right");
   }
 
   /** Every pattern with each type that it gives. */
   listPatterns(): { pattern: string; type: string }[] {
-    return sortedRows(this[RESOLVER].tables.patterns)
-      .flatMap(([pattern, types]) =>
-        sorted(types).map((type) => ({ pattern, type }))
-      );
+    return this.#items("pattern");
   }
 
   /** Each user for whom {@link canAccess} says yes. */
   whichUsers(operation: string, object: string): string[] {
-    const resolver = this[RESOLVER];
+    const resolver = this.#lease.open();
     const { domains, memberships } = resolver.tables;
     const holders = new Set(resolver.domainsHolding(operation, object));
     return sorted(holding(memberships, below(domains, holders)));
@@ -163,31 +161,41 @@ export class PolicyView {
 
   /** Each pattern for whose matches {@link canAccess} says yes. */
   whichPatterns(operation: string, user: string): string[] {
-    const { patterns } = this[RESOLVER].tables;
+    const { patterns } = this.#lease.open().tables;
     return sorted(holding(patterns, this.#typesOpenTo(operation, user)));
   }
 
   /** Each operation for which {@link canAccess} says yes. */
   whichOperations(user: string, object: string): string[] {
-    const resolver = this[RESOLVER];
+    const resolver = this.#lease.open();
     const types = resolver.typesOf(object);
     const operations = new Set<string>();
     for (const holder of resolver.holdersOf(user)) {
-      for (const operation of holder.rights.keys()) {
+      for (const [operation] of holder.rights) {
         if (decide([holder], operation, types)) operations.add(operation);
       }
     }
     return sorted(operations);
   }
 
+  /** The facts of a kind, with each name under its field. */
+  #items<Item>(kind: FactKind): Item[] {
+    const { fields } = KINDS[kind];
+    return this.facts(kind).map(({ names }) => {
+      const item: Record<string, unknown> = {};
+      fields.forEach((field, at) => item[field] = names[at]);
+      return item as Item;
+    });
+  }
+
   #typesOpenTo(operation: string, user: string): Names {
-    const resolver = this[RESOLVER];
+    const resolver = this.#lease.open();
     return below(resolver.tables.types, resolver.typesGranted(operation, user));
   }
 
   /** The known objects that have one of the types, by name or by pattern. */
   #objectsOf(types: Names): string[] {
-    const { objects, patterns } = this[RESOLVER].tables;
+    const { objects, patterns } = this.#lease.open().tables;
     const giving = holding(patterns, types);
     if (giving.length === 0) return sorted(holding(objects, types));
     const index = new PatternIndex(giving);

@@ -1,7 +1,10 @@
+// @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
-import { newEnforcer } from "casbin";
 import { MATCHERS, modelText } from "../support/casbin.ts";
-import { range, Scratch, seeded } from "../support/harness.ts";
+import { ALLOWED, range, Scratch, seeded, test } from "../support/harness.ts";
+
+// It needs permissions even to load.
+const { newEnforcer } = ALLOWED ? await import("casbin") : {};
 
 const USERS = ["ann", "bob", "007", "zoë", "a,b", "*", "memo"];
 const OBJECTS = ["memo", "/a/*", "x y", "日本", "ann"];
@@ -44,7 +47,7 @@ async function compare(matcher, lines) {
 }
 
 for (const [name, matcher] of Object.entries(MATCHERS)) {
-  Deno.test(`random ${name} policies answer as in Casbin`, async () => {
+  test(`random ${name} policies answer as in Casbin`, async () => {
     const random = seeded(1234567);
     const pick = (list) => list[Math.floor(random() * list.length)];
     // Links only go to later groups, so there is no cycle.
@@ -78,7 +81,7 @@ for (const [name, matcher] of Object.entries(MATCHERS)) {
   });
 }
 
-Deno.test("the import stops at the depth at which Casbin stops", async () => {
+test("the import stops at the depth at which Casbin stops", async () => {
   const chain = (links) => [
     ...range(links).map((at) => ["g", at ? `r${at}` : "ann", `r${at + 1}`]),
     ["p", `r${links}`, "memo", "read"],

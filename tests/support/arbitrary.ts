@@ -1,6 +1,8 @@
+// @ts-nocheck: tests carry no type annotations
 /** Random names and changes. */
 import * as fc from "fast-check";
 import { COMMANDS } from "../../lib/cli/commands.ts";
+import { importHash } from "../../lib/mod.ts";
 import { HASH } from "./harness.ts";
 
 /** Names that could trip a parser, an order or an object used as a map. */
@@ -48,6 +50,8 @@ export const AWKWARD = [
   `${"x".repeat(4095)}"`,
 ];
 
+const SECRET = importHash(HASH);
+
 export const CHANGES = COMMANDS.filter(({ change }) => change);
 
 /** A few names, and changes among them, so that the changes meet. */
@@ -87,10 +91,7 @@ export function history({ names = AWKWARD, without = /^$/ } = {}) {
 /** Makes a change as `Apply` would, and says whether it succeeded. */
 export function attempt(policy, { command, names }) {
   try {
-    CHANGES.find(({ name }) => name === command).change(policy, [
-      ...names,
-      HASH,
-    ]);
+    CHANGES.find(({ name }) => name === command).change(policy, names, SECRET);
     return true;
   } catch (error) {
     if (error.name !== "AuthError" || error.code.startsWith("state")) {

@@ -1,3 +1,4 @@
+// @ts-nocheck: tests carry no type annotations
 /** Casbin model files. */
 
 export const MATCHERS = {

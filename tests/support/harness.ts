@@ -1,19 +1,44 @@
+// @ts-nocheck: tests carry no type annotations
 /** Scratch folders, and ways to call the command line. */
 import { assertEquals } from "@std/assert";
 import { parseArguments } from "../../lib/cli/options.ts";
 import { answer } from "../../lib/cli/run.ts";
 
-export const ROOT = Deno.realPathSync(`${import.meta.dirname}/../..`);
+/** Whether the tests may use files and programs, as under `deno test -A`. */
+export const ALLOWED = ["read", "write", "run", "env", "net", "sys", "ffi"]
+  .every((name) => Deno.permissions.querySync({ name }).state === "granted");
+
+export const ROOT = import.meta.dirname.replace(/\/tests\/support$/, "");
 export const AUTH = `${ROOT}/auth`;
 export const DENO = Deno.execPath();
 
 /** `make stress` runs the long forms. */
-export const STRESS = Deno.env.get("STRESS") === "1";
+export const STRESS = ALLOWED && Deno.env.get("STRESS") === "1";
+export const IS_ROOT = ALLOWED && Deno.uid() === 0;
+
+/** The text of a file of the project; without permissions, none. */
+export function projectFile(path) {
+  return ALLOWED ? Deno.readTextFileSync(`${ROOT}/${path}`) : "";
+}
 
 /** A state with every table filled, in which fang may view hbo and liam not. */
-export const FIXTURE = Deno.readTextFileSync(
-  `${ROOT}/tests/fixtures/state_v1.json`,
-);
+export const FIXTURE = projectFile("tests/fixtures/state_v1.json");
+
+/** A test that needs permissions, and is ignored without them. */
+export function test(name, ...rest) {
+  const body = rest.pop();
+  const options = { ...rest[0], ignore: !ALLOWED || rest[0]?.ignore };
+  Deno.test(name, options, body);
+}
+
+if (ALLOWED) {
+  using lock = Deno.openSync(`${ROOT}/Makefile`);
+  lock.lockSync(true);
+  const PATH = `${DENO.replace(/\/[^/]*$/, "")}:${Deno.env.get("PATH")}`;
+  const env = { PATH, MAKEFLAGS: "" };
+  const { code, out, err } = await exec("make", ["-sC", ROOT], { env });
+  assertEquals(code, 0, out + err);
+}
 
 export const DENIED = { code: 1, out: "Error: access denied\n" };
 
@@ -44,7 +69,8 @@ export function sleep(ms) {
 
 /** Whether a shell command works here. */
 export function works(command) {
-  return new Deno.Command("sh", { args: ["-c", command] }).outputSync().success;
+  return ALLOWED &&
+    new Deno.Command("sh", { args: ["-c", command] }).outputSync().success;
 }
 
 /** Runs a program to its end. */

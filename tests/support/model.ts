@@ -1,3 +1,4 @@
+// @ts-nocheck: tests carry no type annotations
 /** What the product must answer, with no thought for speed: lists of facts. */
 
 /** Tries every way to match, by recursion. */

@@ -1,22 +1,11 @@
 /** Checks inside one process. */
 import { Auth } from "../../lib/mod.ts";
-import {
-  ask,
-  type Check,
-  inTurns,
-  median,
-  type Question,
-  run,
-} from "./measure.ts";
+import type { Check, Question } from "./measure.ts";
+import { ask, inTurns, median, run } from "./measure.ts";
 import { casbin, casl, cedar, factsOf, floor } from "./peers.ts";
 import { ratio, round, table } from "./report.ts";
-import {
-  auth,
-  seeded,
-  times,
-  type Workload,
-  type Workloads,
-} from "./workloads.ts";
+import type { Workload, Workloads } from "./workloads.ts";
+import { auth, seeded, times } from "./workloads.ts";
 
 const ROUNDS = 41;
 /** How many questions the engines get that take milliseconds for one. */

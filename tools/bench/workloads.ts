@@ -1,6 +1,6 @@
 /** The policies that are measured, with their questions. */
+import { readTable } from "../../lib/formats/csv/reader.ts";
 import { readInput } from "../../lib/formats/input.ts";
-import { readTable } from "../../lib/formats/table.ts";
 import { Auth } from "../../lib/mod.ts";
 import { type Call, type Question, run } from "./measure.ts";
 
@@ -125,8 +125,8 @@ export class Workloads implements Disposable {
       run({ command: ["sh", ...unzip], prints: "" });
       const naming = { ignored: [], renamed: [] };
       const { shape, rows } = readTable(readInput(path), naming, () => {});
-      if (shape !== "checks") files.push(path);
-      for (const { cells } of shape === "checks" ? rows : []) {
+      if (shape !== "check") files.push(path);
+      for (const { cells } of shape === "check" ? rows : []) {
         const [operation, user, object, expect] = cells;
         const allowed = expect.toLowerCase() === "allow";
         questions.push({ operation, user, object, allowed });

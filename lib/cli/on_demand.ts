@@ -1,0 +1,11 @@
+/**
+ * What few calls need, behind one dynamic import. Each further one would split
+ * the bundle again, and every file of it slows the start of a check.
+ */
+export { readPassword } from "../formats/input.ts";
+export { apply } from "./apply.ts";
+export { completions } from "./completions.ts";
+export { explain } from "./explain.ts";
+export { help, version } from "./help.ts";
+export { hintsFor } from "./hints.ts";
+export { exportCsv, exportSpiceDb, importCasbin } from "./import_export.ts";

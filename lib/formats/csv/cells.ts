@@ -1,0 +1,59 @@
+/** Cells that hold several names, or something else than was meant. */
+import { toJson } from "../../text/strings.ts";
+import { NO_ROWS, NULL_MARKER, type Warn, warnOfName } from "../warnings.ts";
+import type { CsvTable, Row } from "./reader.ts";
+
+/** The columns whose cells `--split` reads as lists. */
+const LISTS = ["domain", "type", "operation"];
+
+/** The table with a row for each name of a cell, in every combination. */
+export function splitCells(table: CsvTable, separator: string): CsvTable {
+  const namesIn = (cell: string): string[] => {
+    if (!cell.includes(separator)) return [cell];
+    const names = cell.split(separator).map((name) => name.trim());
+    return names.some(Boolean) ? names.filter(Boolean) : [""];
+  };
+  const rows = table.columns.reduce(
+    (rows: Row[], column, at) =>
+      !LISTS.includes(column)
+        ? rows
+        : rows.flatMap(({ line, cells }) =>
+          namesIn(cells[at]).map((name) => ({
+            line,
+            cells: cells.with(at, name),
+          }))
+        ),
+    table.rows,
+  );
+  return { ...table, rows };
+}
+
+/** Warns of what imports, but probably not as it was meant. */
+export function warnOfCells(tables: CsvTable[], warn: Warn): void {
+  if (tables.every(({ rows }) => rows.length === 0)) {
+    warn(tables[0].path, tables[0].line, NO_ROWS);
+  }
+  for (const { path, columns, rows } of tables) {
+    for (const { line, cells } of rows) {
+      const say = (warning: string): void => warn(path, line, warning);
+      columns.forEach((column, at) => {
+        if (!column.startsWith("password")) warnOfCell(say, column, cells[at]);
+      });
+    }
+  }
+}
+
+function warnOfCell(
+  warn: (warning: string) => void,
+  column: string,
+  cell: string,
+): void {
+  const [separator] = LISTS.includes(column) && /[,;|\n]/.exec(cell) || [];
+  const named = (): string => `${column} ${toJson(cell.slice(0, 100))}`;
+  if (separator) {
+    const quoted = separator === "\n" ? "$'\\n'" : `'${separator}'`;
+    warn(`${named()} is read as one name; for several, use --split ${quoted}`);
+  } else if (/NULL|\\N/.test(cell) && NULL_MARKER.test(cell)) {
+    warn(`${named()} is read as a name; for none, leave the cell empty`);
+  } else warnOfName(warn, column, cell);
+}

@@ -1,0 +1,188 @@
+/** What the header of a table says that it holds. */
+import { type FactKind, isNesting, KINDS, TABLES } from "../../policy/facts.ts";
+import { show } from "../../text/strings.ts";
+import { invalid } from "../input.ts";
+
+/** A kind of table: the one that stores a kind of fact, or one for `Test`. */
+export type Shape = FactKind | "check";
+
+/** The columns for a kind of fact. */
+export function columnsOf(kind: FactKind): string[] {
+  const { fields } = KINDS[kind];
+  return isNesting(kind) ? [fields[0], "parent"] : fields;
+}
+
+/** The kinds of table, by their columns. Those after `needs` are optional. */
+export const SHAPES = new Map<Shape, { needs: number; columns: string[] }>([
+  ["user", {
+    needs: 1,
+    columns: ["user", "domain", "password", "password_hash"],
+  }],
+  // A membership is a row of the users' table.
+  ...[...TABLES.values()].filter((kind) => KINDS[kind].fields[0] !== "user")
+    .sort((a, b) => +isNesting(a) - +isNesting(b))
+    .map((kind) =>
+      [kind, {
+        needs: KINDS[kind].path.length,
+        columns: columnsOf(kind),
+      }] as const
+    ),
+  ["check", { needs: 4, columns: ["operation", "user", "object", "expect"] }],
+]);
+
+const KNOWN = new Set(SHAPES.values().flatMap(({ columns }) => columns));
+
+const SYNONYMS = new Map([
+  ["username", "user"],
+  ["user_name", "user"],
+  ["login", "user"],
+  ["role", "domain"],
+  ["group", "domain"],
+  ["action", "operation"],
+  ["permission", "operation"],
+  ["resource", "object"],
+]);
+
+/** Columns that cannot bear on who gets in. */
+const DESCRIPTIVE =
+  /^(?:(?:note|comment|remark|description)s?|desc|e_?mail(?:_address)?|(?:full|display|first|last|given|family)_?name|surname|(?:tele)?phone(?:_number)?|reason|ticket)$/;
+
+/** Words that head columns, and so may be shown: they are no secret. */
+const COMMON =
+  /^(?:(?:is_|user_)?(?:id|name|active|enabled|disabled|status|type|role|group|team|department|tenant|owner|level|effect)s?|(?:expir|creat|updat)(?:e[sd]|y)(?:_at)?)$/;
+
+/** How the cells of a header are to be read. */
+export interface Naming {
+  /** The columns to ignore. */
+  ignored: string[];
+  /** Columns to read as others. */
+  renamed: [from: string, to: string][];
+  /** Whether `role` may stand for `domain`, and so on. */
+  synonyms?: boolean;
+}
+
+/** A header, understood. */
+export interface Header {
+  shape: Shape;
+  /** The place of each of the shape's columns, or -1. */
+  places: number[];
+  /** The cells as column names; an unnamed column is empty. */
+  names: string[];
+}
+
+/** Stands in a header's names for a column that is ignored. */
+const IGNORED = "(ignored)";
+
+/** Whether a cell could be taken for the name of a column. */
+export function isColumn(cell: string): boolean {
+  return cell.length < 20 && KNOWN.has(nameOf(cell));
+}
+
+/** The header that the cells make, if they have all that some shape needs. */
+export function headerOf(cells: string[], naming: Naming): Header | undefined {
+  return readingsOf(cells, naming).find((header) => !missingIn(header).length);
+}
+
+/** Why the cells are no header. It shows none of them: they may be data. */
+export function whyNoHeader(cells: string[], naming: Naming): string {
+  const [nearest] = readingsOf(cells, naming);
+  const found = [...new Set(nearest.names)].filter((name) => KNOWN.has(name));
+  const expected = [...SHAPES.values()]
+    .map(({ needs, columns }) => columns.slice(0, needs).join(","));
+  const advice = found.length === 0
+    ? `expected ${expected.join(" | ")}`
+    : `recognised ${found.join(", ")}, but such a table also ` +
+      `needs ${missingIn(nearest).join(", ")}`;
+  return `${advice}; --column FROM=TO renames a column`;
+}
+
+/** Refuses a column that would be ignored without the user's word. */
+export function requireKnownColumns(header: Header, cells: string[]): void {
+  const { shape, names, places } = header;
+  const place = unknownColumn(header);
+  if (place === -1) return;
+  const first = names.indexOf(names[place]);
+  // A line that starts with `user` or `login` may be a row, with a password.
+  const isSafe = shape !== "user" || cells.filter(isColumn).length > 1 ||
+    places.includes(first) || COMMON.test(names[place]);
+  const column = isSafe ? show(cells[place].slice(0, 100)) : place + 1;
+  throw invalid(
+    !places.includes(first)
+      ? `unknown column ${column}; if it has no bearing on access, pass ` +
+        `over it with --ignore-column`
+      : nameOf(cells[first]) === nameOf(cells[place])
+      ? `column ${column} is repeated`
+      : `columns ${show(cells[first])} and ${column} both mean ` +
+        `${names[place]}; choose one with --ignore-column`,
+  );
+}
+
+/** Whether a row under a header would pass as a header itself. */
+export function couldBeHeader(
+  cells: string[],
+  under: Header,
+  naming: Naming,
+): boolean {
+  const mayName = (cell: string): boolean =>
+    isColumn(cell) || naming.synonyms && SYNONYMS.has(nameOf(cell)) ||
+    naming.renamed.some(([from]) => nameOf(from) === nameOf(cell));
+  if (!cells.some(mayName)) return false;
+  const header = headerOf(cells, naming);
+  return header !== undefined && unknownColumn(header) === -1 &&
+    cells.filter(Boolean).length >= Math.min(2, widthOf(under));
+}
+
+/** The number of columns, without empty ones at the end. */
+export function widthOf({ names }: Header): number {
+  return names.findLastIndex(Boolean) + 1;
+}
+
+/** The cells read as each shape, the best fit first. */
+function readingsOf(cells: string[], naming: Naming): Header[] {
+  const names = namesOf(cells, naming);
+  const found = ({ places }: Header): number =>
+    places.filter((place) => place !== -1).length;
+  return [...SHAPES]
+    .map(([shape, { columns }]) => ({
+      shape,
+      names,
+      places: columns.map((column) => names.indexOf(column)),
+    }))
+    .sort((a, b) => found(b) - found(a));
+}
+
+function namesOf(cells: string[], naming: Naming): string[] {
+  const ignored = naming.ignored.map(nameOf);
+  const renamed = new Map(
+    naming.renamed.map(([from, to]) => [nameOf(from), nameOf(to)]),
+  );
+  const own = cells.map(nameOf)
+    .map((name) =>
+      ignored.includes(name) ? IGNORED : renamed.get(name) ?? name
+    );
+  if (!naming.synonyms) return own;
+  const meant = own.map((name) => SYNONYMS.get(name) ?? name);
+  // A right is on a type, so there a resource is one.
+  const isRight = meant.includes("domain") || meant.includes("operation") &&
+      !meant.includes("user");
+  return own.map((name, at) => {
+    const column = name === "resource" && isRight ? "type" : meant[at];
+    return own.includes(column) ? name : column;
+  });
+}
+
+function missingIn({ shape, places }: Header): string[] {
+  const { needs, columns } = SHAPES.get(shape)!;
+  return columns.slice(0, needs).filter((_, at) => places[at] === -1);
+}
+
+function unknownColumn({ names, places }: Header): number {
+  return names.findIndex((name, place) =>
+    name !== "" && name !== IGNORED && !places.includes(place) &&
+    !DESCRIPTIVE.test(name)
+  );
+}
+
+function nameOf(cell: string): string {
+  return cell.trim().toLowerCase().replace(/[\s-]+/g, "_");
+}

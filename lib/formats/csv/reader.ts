@@ -1,0 +1,208 @@
+/** Reads a table as people and spreadsheets save it, or says why not. */
+import { CsvError, type Options, parse } from "csv-parse/sync";
+import { atLine, type Input, invalid, LINE_END } from "../input.ts";
+import type { Numbered, Progress } from "../lines.ts";
+import { fromCell } from "./escape.ts";
+import type { Header, Naming, Shape } from "./header.ts";
+import {
+  couldBeHeader,
+  headerOf,
+  requireKnownColumns,
+  SHAPES,
+  whyNoHeader,
+  widthOf,
+} from "./header.ts";
+
+/** A row: its cells in the order of the shape's columns, absent ones empty. */
+export interface Row extends Numbered {
+  cells: string[];
+}
+
+/** A file's rows, and what they mean. */
+export interface CsvTable {
+  path: string;
+  shape: Shape;
+  columns: string[];
+  /** The line of the header. */
+  line: number;
+  rows: Row[];
+}
+
+/** Where a table starts, and how it is written. */
+interface Start extends Numbered {
+  header: Header;
+  delimiter: string;
+  naming: Naming;
+}
+
+const DELIMITERS = [",", ";", "\t"];
+/** How far down the header may stand. */
+const TOP_LINES = 50;
+const TOP_LENGTH = 2 ** 20;
+const SEP_LINE = /^"?sep=(.)"?[,;\s]*$/i;
+
+const DIALECT: Options = {
+  record_delimiter: ["\r\n", "\n", "\r"],
+  relax_column_count: true,
+  skip_empty_lines: true,
+  trim: true,
+  max_record_size: TOP_LENGTH,
+};
+
+/** The parser's own messages quote cells, which may be passwords. */
+const CAUSES: Record<string, string> = {
+  CSV_QUOTE_NOT_CLOSED: "a quote is not closed",
+  CSV_MAX_RECORD_SIZE: "the row is longer than 1 MiB, or a quote is not closed",
+  INVALID_OPENING_QUOTE:
+    "a cell with a quote in it must be quoted, and the quote doubled",
+};
+
+/** Reads a table whole. */
+export function readTable(
+  input: Input,
+  given: Naming,
+  progress: Progress,
+): CsvTable {
+  const { path, text } = input;
+  const { header, delimiter, naming, line: first } = startOf(input, given);
+  const body = text.replace(
+    new RegExp(`^(?:[^\r\n]*(?:\r\n?|\n)){${first - 1}}`),
+    "",
+  );
+  const rows: Row[] = [];
+  let lines: string[] | undefined;
+  const isHeader = (cells: string[], line: number): boolean => {
+    if (!couldBeHeader(cells, header, naming)) return false;
+    // Quotes that the first header lacks mark the cells as names.
+    lines ??= text.split(LINE_END);
+    return !lines[line - 1].includes('"') || lines[first - 1].includes('"');
+  };
+
+  // The parser's line count is off after a quoted CRLF, so this keeps its own.
+  let linesInRows = 0;
+  let line = first;
+  const onRecord = (cells: string[], emptyLines: number): undefined => {
+    line = first + linesInRows + emptyLines;
+    linesInRows += cells.reduce((sum, cell) => sum + lineEndsIn(cell), 1);
+    if (line === first || cells.every((cell) => cell === "")) return;
+    if (rows.length % 1024 === 0) progress("Reading rows", rows.length);
+    if (isHeader(cells, line)) {
+      throw invalid(
+        "a second header; keep to one table a file, and quote such names",
+      );
+    }
+    rows.push({ line, cells: pick(header, cells) });
+  };
+  try {
+    parse(body, {
+      ...DIALECT,
+      delimiter,
+      on_record: (cells, { empty_lines }) => onRecord(cells, empty_lines),
+    });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw atLine(error, path, line);
+    const cause = CAUSES[error.code] ?? "text follows a closing quote";
+    const start = first + linesInRows + Number(error.empty_lines);
+    throw atLine(invalid(cause), path, start);
+  }
+  const { shape } = header;
+  return {
+    path,
+    shape,
+    columns: SHAPES.get(shape)!.columns,
+    line: first,
+    rows,
+  };
+}
+
+/** Synonyms come second, so that a title or a name like `login` stays one. */
+function startOf(input: Input, naming: Naming): Start {
+  try {
+    return findStart(input, naming);
+  } catch {
+    return findStart(input, { ...naming, synonyms: true });
+  }
+}
+
+/** Finds the header, under a `sep=` line, a title or empty rows. */
+function findStart({ path, text }: Input, naming: Naming): Start {
+  const lines = text.slice(0, TOP_LENGTH).split(LINE_END, TOP_LINES);
+  const declared = SEP_LINE.exec(lines[0])?.[1];
+  if (declared) lines[0] = "";
+  const splits = (source: string): { delimiter: string; cells: string[] }[] =>
+    (declared ? [declared] : DELIMITERS)
+      .map((delimiter) => ({ delimiter, cells: cellsOf(source, delimiter) }))
+      .sort((a, b) => b.cells.length - a.cells.length);
+  for (const [index, source] of lines.entries()) {
+    const best = splits(source).find(({ cells }) => headerOf(cells, naming));
+    if (!best) continue;
+    const { cells, delimiter } = best;
+    const header = headerOf(cells, naming)!;
+    const above = lines.slice(0, index).map((line) => cellsOf(line, delimiter));
+    const stray = strayRowIn(above, header);
+    if (stray !== undefined) {
+      const cause = `a row stands above the header of line ${index + 1}; ` +
+        "a title may, with an empty line under it";
+      throw atLine(invalid(cause), path, stray + 1);
+    }
+    try {
+      requireKnownColumns(header, cells);
+    } catch (error) {
+      throw atLine(error, path, index + 1);
+    }
+    return { header, delimiter, naming, line: index + 1 };
+  }
+  const reasons = lines.map((line) =>
+    whyNoHeader(splits(line)[0].cells, naming)
+  );
+  const first = lines.findIndex((line) => /[^\s,;]/.test(line));
+  const near = reasons.findIndex((reason) => reason.startsWith("recognised"));
+  const at = Math.max(0, near === -1 ? first : near);
+  const cause = first === -1 ? "the file is empty" : "no header";
+  throw atLine(invalid(`${cause}; ${reasons[at]}`), path, at + 1);
+}
+
+/**
+ * The first line above the header that could be a row, unless it can be taken
+ * for a title. Sorting a sheet can move the header down among the rows.
+ */
+function strayRowIn(above: string[][], header: Header): number | undefined {
+  const filled = above.map((cells) => cells.filter(Boolean).length);
+  const least = header.shape === "user"
+    ? Math.min(2, widthOf(header))
+    : header.places.length;
+  const [first, second] = [...above.keys()].filter((at) =>
+    filled[at] >= least && !above[at][0].startsWith("#")
+  );
+  const setOff = least === 1 || filled.includes(0, first);
+  return second === undefined && setOff ? undefined : first;
+}
+
+function cellsOf(line: string, delimiter: string): string[] {
+  try {
+    return parse(line, { ...DIALECT, delimiter })[0] ?? [];
+  } catch {
+    return [];
+  }
+}
+
+function pick(header: Header, cells: string[]): string[] {
+  const { shape, names, places } = header;
+  const width = widthOf(header);
+  if (cells.length < width) {
+    throw invalid(`too few cells: ${cells.length} for ${width} columns`);
+  }
+  const stray = cells.findIndex((cell, place) => cell !== "" && !names[place]);
+  if (stray !== -1) {
+    throw invalid(`too many cells: column ${stray + 1} has no header`);
+  }
+  return places.map((place, column) => {
+    if (place === -1) return "";
+    const isSecret = shape === "user" && column > 1;
+    return isSecret ? cells[place] : fromCell(cells[place]);
+  });
+}
+
+function lineEndsIn(cell: string): number {
+  return /[\r\n]/.test(cell) ? cell.split(LINE_END).length - 1 : 0;
+}

@@ -1,0 +1,47 @@
+/** What the commands that work through whole files have in common. */
+import { atLine } from "./input.ts";
+
+/** Told, often, how far a long task is. */
+export type Progress = (task: string, done: number, total?: number) => void;
+
+/** Something that was read from a line of a file. */
+export interface Numbered {
+  line: number;
+}
+
+/** Does the work for each item. A failure names the item's file and line. */
+export function forEachLine<Item extends Numbered>(
+  path: string,
+  items: readonly Item[],
+  work: (item: Item) => void,
+  progress?: Progress,
+): void {
+  items.forEach((item, done) => {
+    if (done % 1024 === 0) {
+      progress?.("Working through lines", done, items.length);
+    }
+    try {
+      work(item);
+    } catch (error) {
+      throw atLine(error, path, item.line);
+    }
+  });
+}
+
+/** Does password work for each item, on every core. A failure ends it. */
+export async function hashEach<Item>(
+  items: readonly Item[],
+  work: (item: Item, at: number) => Promise<void>,
+  progress: Progress,
+): Promise<void> {
+  const width = Math.min(navigator.hardwareConcurrency, 8);
+  for (let done = 0; done < items.length; done += width) {
+    progress("Hashing passwords", done, items.length);
+    const results = await Promise.allSettled(
+      items.slice(done, done + width).map((item, at) => work(item, done + at)),
+    );
+    for (const result of results) {
+      if (result.status === "rejected") throw result.reason;
+    }
+  }
+}

@@ -1,0 +1,77 @@
+/** Finds facts of any kind in the tables. */
+import type { Entity } from "../text/names.ts";
+import { sorted } from "../text/strings.ts";
+import type { AnyRow, Fact, FactKind, Tables } from "./facts.ts";
+import { KINDS } from "./facts.ts";
+import { mentioning, type Names, type Rights, type Table } from "./table.ts";
+
+/** Whether the fact is in the tables. */
+export function has(tables: Tables, { kind, names }: Fact): boolean {
+  const { table, path } = KINDS[kind];
+  let at: unknown = tables[table];
+  for (const place of path) {
+    if (at instanceof Set) return at.has(names[place]);
+    at = (at as Table<unknown>).get(names[place]!);
+    if (at === undefined) return false;
+  }
+  return true;
+}
+
+/** The facts of a kind in some rows of its table; those with a name in `only`. */
+export function factsIn(
+  kind: FactKind,
+  rows: Iterable<[string, AnyRow | undefined]>,
+  only?: [place: number, names: Names],
+): Fact[] {
+  const { path } = KINDS[kind];
+  const facts: Fact[] = [];
+  const names = path.map(() => "");
+  const visit = (depth: number, name: string, below?: unknown): void => {
+    const place = path[depth]!;
+    if (place === only?.[0] && !only[1].has(name)) return;
+    names[place] = name;
+    if (depth === path.length - 1) facts.push({ kind, names: names.slice() });
+    else if (below instanceof Set) {
+      for (const n of below) {
+        visit(depth + 1, n);
+      }
+    } else for (const [n, row] of below as Rights) visit(depth + 1, n, row);
+  };
+  for (const [name, row] of rows) if (row !== undefined) visit(0, name, row);
+  return facts;
+}
+
+/** The facts of a kind that name one of these users, domains and so on. */
+export function factsNaming(
+  tables: Tables,
+  kind: FactKind,
+  entity: Entity,
+  names: Names,
+): Fact[] {
+  const { fields, path } = KINDS[kind];
+  const table: Table<AnyRow> = tables[KINDS[kind].table];
+  return path.flatMap((place, depth) => {
+    if (fields[place] !== entity) return [];
+    if (depth === 0) {
+      return factsIn(
+        kind,
+        Array.from(names, (name) => [name, table.get(name)]),
+      );
+    }
+    return factsIn(kind, mentioning(table, names), [place, names])
+      .filter((fact) => fields[0] !== fields[1] || !names.has(fact.names[0]!));
+  });
+}
+
+/** Facts of one kind, by their first name, then their second, and so on. */
+export function inOrder(facts: Fact[], place: number = 0): Fact[] {
+  if (facts.length < 2 || place === facts[0]!.names.length) return facts;
+  const groups = Map.groupBy(facts, ({ names }) => names[place]!);
+  const ordered: Fact[] = [];
+  for (const name of sorted(groups.keys())) {
+    for (const fact of inOrder(groups.get(name)!, place + 1)) {
+      ordered.push(fact);
+    }
+  }
+  return ordered;
+}

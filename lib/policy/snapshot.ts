@@ -1,0 +1,28 @@
+import { draftOf } from "./draft.ts";
+import type { Lease } from "./lease.ts";
+import { type Policy, runChange } from "./policy.ts";
+import { PolicyView } from "./view.ts";
+
+/**
+ * The policy as it was at one moment: read-only, and blind to later changes,
+ * revocations too. It keeps a file open until it is disposed of.
+ */
+export class Snapshot extends PolicyView implements Disposable {
+  readonly #lease: Lease;
+
+  /** @ignore */
+  constructor(lease: Lease) {
+    super(lease);
+    this.#lease = lease;
+  }
+
+  /** Runs a change as `update` would, to ask "what if", and then drops it. */
+  rehearse<Result>(change: (policy: Policy) => Result): Result {
+    return runChange(draftOf(this.#lease.open().tables), change);
+  }
+
+  /** Ends the snapshot. Later calls on it fail with `closed`. */
+  [Symbol.dispose](): void {
+    this.#lease[Symbol.dispose]();
+  }
+}

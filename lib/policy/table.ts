@@ -1,0 +1,36 @@
+/** What the rules need of a table, wherever it is kept. */
+
+/** The usual row. */
+export type Names = ReadonlySet<string>;
+
+/** A row of rights: the names for each operation. */
+export type Rights = Table<Names>;
+
+/** Rows by name, in any order. A plain `Map` is one. */
+export interface Table<Row> extends Iterable<[string, Row]> {
+  get(name: string): Row | undefined;
+  /** A shorter scan: at least the rows in which one of the names occurs. */
+  mentioning?(names: Names): Iterable<[string, Row]>;
+}
+
+/** The rows that may mention one of the names, by the quickest scan. */
+export function mentioning<Row>(
+  table: Table<Row>,
+  names: Names,
+): Iterable<[string, Row]> {
+  return names.size === 0 ? [] : table.mentioning?.(names) ?? table;
+}
+
+/** The names of the rows that hold one of the members. */
+export function holding(table: Table<Names>, members: Names): string[] {
+  const names = [];
+  for (const [name, row] of mentioning(table, members)) {
+    if (!row.isDisjointFrom(members)) names.push(name);
+  }
+  return names;
+}
+
+/** The names of all the rows. */
+export function namesIn(table: Table<unknown>): string[] {
+  return Array.from(table, ([name]) => name);
+}

@@ -1,0 +1,76 @@
+/**
+ * The index: a small, disposable file beside the state file. It vouches that a
+ * file with a certain stamp is as `auth` wrote it, and says where its tables
+ * are. Whatever is wrong with it only costs time.
+ */
+import { createLike, discard } from "../../files/create.ts";
+import { type Extents, FORMAT_VERSION } from "../json/layout.ts";
+
+/** What the index says of one state file. */
+export interface Entry {
+  /** The format, inode, size and modification time. */
+  identity: string;
+  /** A change time after this one gives away an edit that kept the others. */
+  until: number;
+  extents: Extents;
+}
+
+const MOST_BYTES = 4096;
+
+/** The entry for a file, which holds until the given time. */
+export function entryFor(
+  stamp: Deno.FileInfo,
+  extents: Extents,
+  until: number = Number(stamp.ctime),
+): Entry {
+  return { identity: identityOf(stamp), until, extents };
+}
+
+/** Where the file's tables are, if the index vouches for it. */
+export function readIndex(
+  statePath: string,
+  stamp: Deno.FileInfo,
+): Extents | undefined {
+  try {
+    const path = `${statePath}.index`;
+    const { isFile, size } = Deno.statSync(path);
+    if (!isFile || size > MOST_BYTES) return undefined;
+    const [body = "", sum] = Deno.readTextFileSync(path).split("\n");
+    if (sum !== checksum(body)) return undefined;
+    return (JSON.parse(body) as Entry[]).find(({ identity, until }) =>
+      identity === identityOf(stamp) && Number(stamp.ctime) <= until
+    )?.extents;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Replaces the index if it can. The caller holds the lock. */
+export function writeIndex(
+  statePath: string,
+  like: Deno.FileInfo,
+  entries: Entry[],
+): void {
+  const temporary = `${statePath}.index.tmp`;
+  try {
+    const body = JSON.stringify(entries);
+    using file = createLike(temporary, like);
+    file.writeSync(new TextEncoder().encode(`${body}\n${checksum(body)}\n`));
+    Deno.renameSync(temporary, `${statePath}.index`);
+  } catch {
+    discard(temporary);
+  }
+}
+
+function identityOf({ ino, size, mtime }: Deno.FileInfo): string {
+  return `${FORMAT_VERSION} ${ino} ${size} ${Number(mtime)}`;
+}
+
+/** FNV-1a. It guards against accidents; file permissions guard the rest. */
+function checksum(text: string): string {
+  let sum = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) {
+    sum = Math.imul(sum ^ text.charCodeAt(i), 0x01000193);
+  }
+  return (sum >>> 0).toString(16);
+}

@@ -1,0 +1,79 @@
+/**
+ * The writers' lock: `flock` on the folder itself. It dies with its process,
+ * and there is no lock file to delete, copy or own.
+ */
+import { AuthError } from "../../error.ts";
+import { discard } from "../../files/create.ts";
+import { folderOf } from "../../files/paths.ts";
+import { stampAt } from "../../files/stamp.ts";
+import { LIMITS } from "../../limits.ts";
+import { show } from "../../text/strings.ts";
+
+/** The right to replace a state file, until it is disposed of. */
+export interface Lock extends Disposable {
+  /** The state file, with symlinks resolved. */
+  readonly path: string;
+  /** Its folder. */
+  readonly folder: Deno.FsFile;
+}
+
+/** Takes the lock of a state file, making its folder if need be. */
+export async function lock(statePath: string): Promise<Lock> {
+  const start = performance.now();
+  const home = folderOf(statePath);
+  let madeHome = false;
+  for (;;) {
+    if (!stampAt(home)) {
+      Deno.mkdirSync(home, { recursive: true, mode: 0o700 });
+      madeHome = true;
+    }
+    const path = stampAt(statePath) ? Deno.realPathSync(statePath) : statePath;
+    const folder = tryLock(folderOf(path));
+    if (folder) {
+      const release = (): void => {
+        // A first change that failed leaves no folder. A full one stays.
+        if (madeHome) discard(home);
+        folder.close();
+      };
+      return { path, folder, [Symbol.dispose]: release };
+    }
+    const waited = performance.now() - start;
+    if (waited > LIMITS.lockSeconds * 1000) {
+      throw new AuthError(
+        "lock_timeout",
+        `another writer has held the lock on ${show(folderOf(path))} for ` +
+          `${LIMITS.lockSeconds} seconds`,
+      );
+    }
+    // A blocking flock could not be given up at the deadline.
+    await new Promise((wake) => setTimeout(wake, pauseAfter(waited)));
+  }
+}
+
+/**
+ * Milliseconds until the next try. A writer backs off at first, and then tries
+ * ever more often, so that newcomers cannot keep it out until its deadline.
+ */
+function pauseAfter(waited: number): number {
+  return Math.random() * Math.min(2 + waited, 100, 4e8 / waited ** 2);
+}
+
+/** The folder, locked until it is closed, unless another has the lock. */
+export function tryLock(path: string): Deno.FsFile | undefined {
+  let folder;
+  try {
+    folder = Deno.openSync(path);
+    // The last holder may have removed the folder that was opened.
+    if (
+      folder.tryLockSync(true) && folder.statSync().ino === stampAt(path)?.ino
+    ) {
+      return folder;
+    }
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound)) {
+      folder?.close();
+      throw error;
+    }
+  }
+  folder?.close();
+}

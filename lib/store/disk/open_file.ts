@@ -1,0 +1,79 @@
+import { AuthError, causeOf } from "../../error.ts";
+import { sameContent } from "../../files/stamp.ts";
+import { show } from "../../text/strings.ts";
+
+/** Freeing a file of this size takes longer than a check. */
+const LARGE_BYTES = 2 ** 20;
+const MOST_LINGERING = 4;
+
+/** Replaced files that are about to be closed. */
+const lingering = new Set<Deno.FsFile>();
+
+/** A failure to read the state, as an error of the library. */
+export function unreadable(path: string, error: unknown): AuthError {
+  if (error instanceof AuthError) return error;
+  const message = `cannot read ${show(path)}: ${causeOf(error)}`;
+  return new AuthError("state_unreadable", message);
+}
+
+/**
+ * A state file as it was when opened. Writers replace the file and never touch
+ * it, and while it is open no other file can take its inode number.
+ */
+export class OpenFile {
+  readonly stamp: Deno.FileInfo;
+  readonly #path: string;
+  readonly #file: Deno.FsFile;
+
+  constructor(path: string) {
+    this.#path = path;
+    this.#file = Deno.openSync(path);
+    this.stamp = this.#file.statSync();
+  }
+
+  /** A `Read`. It fails rather than mix two states if the file was edited. */
+  readonly read = (
+    start: number,
+    end: number,
+    buffer?: Uint8Array,
+  ): Uint8Array => {
+    const length = Math.min(end, this.stamp.size) - start;
+    const bytes = buffer?.subarray(0, length) ?? new Uint8Array(length);
+    try {
+      this.#file.seekSync(start, Deno.SeekMode.Start);
+      let filled = 0;
+      while (filled < length) {
+        const count = this.#file.readSync(bytes.subarray(filled));
+        if (!count) break;
+        filled += count;
+      }
+      if (filled < length || !sameContent(this.stamp, this.#file.statSync())) {
+        throw new Error("it was edited in place while in use");
+      }
+      return bytes;
+    } catch (error) {
+      throw unreadable(this.#path, error);
+    }
+  };
+
+  close(): void {
+    this.#file.close();
+  }
+
+  /**
+   * Closes a file that was replaced. The last to close it waits while the
+   * system frees it, so a large one is left for a later turn of the event loop.
+   */
+  closeSoon(): void {
+    if (this.stamp.size < LARGE_BYTES) return this.close();
+    if (lingering.size === MOST_LINGERING) closeLingering();
+    lingering.add(this.#file);
+    // Any asynchronous call would do; a program's first timer costs 15 ms.
+    this.#file.stat().then(closeLingering, closeLingering);
+  }
+}
+
+function closeLingering(): void {
+  for (const file of lingering) file.close();
+  lingering.clear();
+}

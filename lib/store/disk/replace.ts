@@ -1,0 +1,104 @@
+/** Replacing the state file, atomically and durably. */
+import { AuthError, causeOf } from "../../error.ts";
+import { createLike, discard } from "../../files/create.ts";
+import { folderOf, mayUse } from "../../files/paths.ts";
+import {
+  MOUNTED_ALONE,
+  sameFile,
+  SETTLING_MS,
+  stampAt,
+} from "../../files/stamp.ts";
+import { show } from "../../text/strings.ts";
+import type { Layout } from "../json/layout.ts";
+import { entryFor, writeIndex } from "./index_file.ts";
+import type { Lock } from "./lock.ts";
+import type { Read } from "./pages.ts";
+import type { State } from "./state.ts";
+
+const COPY_BYTES = 2 ** 20;
+/** The rename sets the file's change time, and comes within this time. */
+const RENAME_MS = 100;
+
+/** Write, sync, rename, sync: a crash leaves the old state or the new. */
+export async function replace(
+  { path, folder }: Lock,
+  old: State,
+  { pieces, extents }: Layout,
+): Promise<void> {
+  const before = old.file?.stamp;
+  const temporary = `${path}.tmp`;
+  try {
+    // A first state is its folder's owner's, even if root writes it.
+    const like = before ?? { ...folder.statSync(), mode: 0o600 };
+    using file = createLike(temporary, like);
+    await writePieces(file, pieces, old.read);
+    const settled = new Date(Date.now() - SETTLING_MS - 1);
+    file.utimeSync(settled, settled);
+    await file.sync();
+    if (!before) await syncAncestors(folderOf(path));
+
+    // The index vouches for both files, so no reader falls between them.
+    const stamp = file.statSync();
+    const entries = [entryFor(stamp, extents, Date.now() + RENAME_MS)];
+    if (before && old.isFileLaidOut) {
+      entries.push(entryFor(before, old.extents));
+    }
+    writeIndex(path, stamp, entries);
+
+    // Editors take no lock.
+    if (!sameFile(before, stampAt(path))) {
+      throw new Error("another program changed it meanwhile");
+    }
+    await Deno.rename(temporary, path);
+  } catch (error) {
+    discard(temporary);
+    const isBusy = (error as { code?: string }).code === "EBUSY";
+    throw isBusy ? new Error(MOUNTED_ALONE) : error;
+  }
+  await folder.sync().catch((error) => {
+    const what = `${show(path)} was changed, but may not survive a crash`;
+    throw new AuthError("state_unwritable", `${what}: ${causeOf(error)}`);
+  });
+}
+
+async function writePieces(
+  file: Deno.FsFile,
+  pieces: Layout["pieces"],
+  read: Read,
+): Promise<void> {
+  const buffer = new Uint8Array(COPY_BYTES);
+  let filled = 0;
+  const flush = async (): Promise<void> => {
+    for (let at = 0; at < filled;) {
+      at += await file.write(buffer.subarray(at, filled));
+    }
+    filled = 0;
+  };
+  for (const piece of pieces) {
+    const fresh = piece instanceof Uint8Array;
+    let { start, end } = fresh ? { start: 0, end: piece.length } : piece;
+    while (start < end) {
+      const room = buffer.subarray(filled, filled + end - start);
+      const stop = start + room.length;
+      const bytes = fresh
+        ? piece.subarray(start, stop)
+        : read(start, stop, room);
+      if (bytes.buffer !== room.buffer) room.set(bytes);
+      start = stop;
+      filled += room.length;
+      if (filled === buffer.length) await flush();
+    }
+  }
+  await flush();
+}
+
+/** The folders above a first state file may be as new as it is. */
+async function syncAncestors(path: string): Promise<void> {
+  while (path !== "/" && mayUse("read", path = folderOf(path))) {
+    // One that cannot be opened was not made here.
+    using folder = await Deno.open(path).catch(() => undefined);
+    await folder?.sync().catch((error) => {
+      if (!["EINVAL", "EROFS"].includes(error.code)) throw error;
+    });
+  }
+}
