@@ -1,17 +1,20 @@
 import { AuthError } from "./error.ts";
 import { verifyPassword } from "./password/argon2.ts";
 import { hashPassword } from "./password/secret.ts";
+import { hasEnds } from "./policy/clock.ts";
 import type { Draft } from "./policy/draft.ts";
 import type { Tables } from "./policy/facts.ts";
 import { Lease } from "./policy/lease.ts";
-import { type Policy, runChange } from "./policy/policy.ts";
+import type { EndOptions, Operation, Policy } from "./policy/policy.ts";
+import { runChange } from "./policy/policy.ts";
 import { Resolver } from "./policy/resolver.ts";
 import { Snapshot } from "./policy/snapshot.ts";
 import { type InfoOptions, PolicyView } from "./policy/view.ts";
 import { DiskStore } from "./store/disk/disk_store.ts";
 import { MemoryStore } from "./store/memory/memory_store.ts";
 import type { Store } from "./store/store.ts";
-import { requireName } from "./text/names.ts";
+import { optionsOf, requireName } from "./text/names.ts";
+import { requireTime } from "./text/time.ts";
 
 type Change<Result> = (policy: Policy) => Result;
 
@@ -62,19 +65,33 @@ export class Auth implements Disposable {
   }
 
   /**
-   * Whether the password is the user's. `false` does not say why, and takes as
+   * Whether the password is the user's, who is not suspended. `false` does not say why, and takes as
    * long for an unknown user.
    */
   async authenticate(user: string, password: string): Promise<boolean> {
+    return await this.whyRefused(user, password) === undefined;
+  }
+
+  /**
+   * As {@link authenticate}, but gives the reason for a no, which a stranger
+   * should not be told. A suspension shows only after the right password.
+   */
+  async whyRefused(
+    user: string,
+    password: string,
+  ): Promise<"no_such_user" | "bad_password" | "user_suspended" | undefined> {
     const hash = this.#open().latest().users.get(user);
     const right = await verifyPassword(password, hash);
     // The user may have been removed, or the password changed, meanwhile.
-    return right && this.#open().latest().users.get(user) === hash;
+    const { users, suspended } = this.#open().latest();
+    if (users.get(user) === undefined) return "no_such_user";
+    if (!right || users.get(user) !== hash) return "bad_password";
+    return suspended.get(user) && "user_suspended";
   }
 
   /** Puts the user in the domain, creating the domain. */
-  setDomain(user: string, domain: string): Promise<void> {
-    return this.update((policy) => policy.setDomain(user, domain));
+  setDomain(user: string, domain: string, options?: EndOptions): Promise<void> {
+    return this.update((policy) => policy.setDomain(user, domain, options));
   }
 
   /** Gives the object the type, creating the type. */
@@ -83,8 +100,15 @@ export class Auth implements Disposable {
   }
 
   /** Adds the right, creating the domain and the type. */
-  addAccess(operation: string, domain: string, type: string): Promise<void> {
-    return this.update((policy) => policy.addAccess(operation, domain, type));
+  addAccess(
+    operation: Operation,
+    domain: string,
+    type: string,
+    options?: EndOptions,
+  ): Promise<void> {
+    return this.update((policy) =>
+      policy.addAccess(operation, domain, type, options)
+    );
   }
 
   /** The domain's users, sorted; none for an unknown domain. */
@@ -131,10 +155,18 @@ export class Auth implements Disposable {
     return this.#open().exists();
   }
 
-  /** The policy as it is now, for reviews and for many checks in a row. */
-  snapshot(): Snapshot {
+  /**
+   * The policy as it is now, for reviews and for many checks in a row. Its time
+   * stands still: at the present, or at a later time `at`.
+   */
+  snapshot(options?: { at?: Date | undefined }): Snapshot {
+    const { at } = optionsOf(options, ["at"]);
+    const time = at === undefined ? 0 : +requireTime(at);
     const held = this.#open().hold();
-    return new Snapshot(new Lease(this.#resolverOf(held.tables), held));
+    const resolver = hasEnds(held.tables)
+      ? new Resolver(held.tables, Math.max(time, Date.now()))
+      : this.#resolverOf(held.tables);
+    return new Snapshot(new Lease(resolver, held));
   }
 
   /**
@@ -188,11 +220,12 @@ export class Auth implements Disposable {
     return new PolicyView(new Lease(this.#resolverOf(this.#open().latest())));
   }
 
-  /** A new state gets a new resolver, so no cache outlives a change. */
+  /** A new state gets a new resolver, so no cache outlives a change or an end. */
   #resolverOf(tables: Tables): Resolver {
-    if (this.#resolver?.tables !== tables) {
+    if (this.#resolver?.stored !== tables) {
       this.#resolver = new Resolver(tables);
     }
+    this.#resolver.tick();
     return this.#resolver;
   }
 }

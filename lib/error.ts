@@ -7,15 +7,19 @@ export const REFUSALS = [
   "bad_password",
   "cycle",
   "no_such_assignment",
+  "no_such_denial",
   "no_such_domain",
+  "no_such_grant",
   "no_such_object",
   "no_such_right",
   "no_such_type",
   "no_such_user",
+  "not_suspended",
   "password_differs",
   "patterns_exist",
   "test_failed",
   "user_exists",
+  "user_suspended",
 ] as const;
 
 /**
@@ -32,6 +36,7 @@ export const MISTAKES = [
   "invalid_option",
   "invalid_password",
   "invalid_pattern",
+  "invalid_time",
   "missing_command",
   "missing_domain",
   "missing_object",

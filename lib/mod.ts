@@ -26,6 +26,19 @@ export { hashPassword, importHash, type Secret } from "./password/secret.ts";
 export type { Fact, FactKind } from "./policy/facts.ts";
 export type { Entity } from "./text/names.ts";
 export type { Allowance, Denial, Explanation } from "./policy/explain.ts";
-export type { Policy } from "./policy/policy.ts";
-export type { InfoOptions, PolicyView, Right } from "./policy/view.ts";
+export {
+  ALL_OPERATIONS,
+  type EndOptions,
+  type Operation,
+  type Policy,
+} from "./policy/policy.ts";
+export type {
+  FactOptions,
+  Grant,
+  InfoOptions,
+  Naming,
+  PolicyView,
+  Right,
+  Rule,
+} from "./policy/view.ts";
 export type { Snapshot } from "./policy/snapshot.ts";

@@ -77,6 +77,28 @@ test("what could be misread is refused with its line and cause", async () => {
       ["a,d\nb,d\n\nuser,domain\nz,d\n", /line 1: a row stands above/],
       ["a\nb\nuser\nz\n", /line 1: a row stands above/],
       ["email,password\nuser,hunter2\n", /line 1: a row stands above/],
+      ["operation,user,object\n", /line 1: no header; .* also needs effect/],
+      ["operation,domain,type,effect\na,d,t,\n", /line 2: effect must be/],
+      [
+        "operation,user,object,effect\na,u,o,deny\n",
+        /line 2: the effect of a grant/,
+      ],
+      ["operation,user,object,effect\na,u,o,allow\n", /line 2: no such user/],
+      [
+        "operation,domain,type,all_operations\n,d,t,\n",
+        /line 2: missing operation/,
+      ],
+      [
+        "operation,domain,type,all_operations\na,d,t,true\n",
+        /line 2: with all_operations/,
+      ],
+      [
+        "operation,domain,type,effect,until\na,d,t,deny,1d\n",
+        /line 2: a denial cannot/,
+      ],
+      ["user,domain,until\na,,1d\n", /line 2: until needs a domain/],
+      ["user,domain,until\na,d,2031-01-31\n", /line 2: invalid time .* zone/],
+      ["user,suspended\na,yes\n", /line 2: suspended must be true/],
       ["user,hunter2\n", /line 1: unknown column 2;/],
       ["login,group,hunter2\n", /line 1: unknown column 3;/],
       ["Login,Expires\n", /line 1: unknown column Expires;/],
@@ -182,6 +204,7 @@ test("export and import give the same bytes, with any names", async () => {
       const files = [...Deno.readDirSync(`${to.path}/out`)].map(({ name }) =>
         `${to.path}/out/${name}`
       );
+      if (steps.length % 2) files.reverse();
       assertEquals((await to.call("Import", "csv", ...files)).out, "Success");
       assertEquals(to.read(), from.read());
     }),
@@ -337,4 +360,26 @@ test("an export of no state replaces no file", async () => {
   assertEquals([code, users()], [3, before]);
   assertMatch(out, /^Error: there is no state to export/);
   await scratch.must("--dir=x", "Export", "csv", "fresh");
+});
+
+test("of two ends for one fact the earlier wins, in any order", async () => {
+  const rows = ["a,d,2031-01-01T00:00Z", "a,d,", "a,d,2030-01-01T00:00Z"];
+  for (const order of [rows, rows.toReversed()]) {
+    const table = ["user,domain,until", ...order].join("\n");
+    assertMatch(await imported(table), /"a": \[\["d", "2030-01-01T00:00:00Z"/);
+    assertMatch(await imported(table, "--strict"), /another row ends this/);
+  }
+});
+
+test("an export leaves no table of an earlier one, and no other's alone", async () => {
+  using scratch = await Scratch.filled();
+  const exported = async () => {
+    await scratch.must("Export", "csv", "out");
+    return (await scratch.sh("cd out && echo [dg][er]*")).out;
+  };
+  await scratch.given("Grant a fang b\nAddDenial a b c");
+  assertEquals(await exported(), "denials.csv grants.csv\n");
+  scratch.write("out/grants.csv", "research,euros\n");
+  await scratch.given("RemoveUser fang\nRemoveType c");
+  assertEquals(await exported(), "grants.csv\n");
 });

@@ -81,11 +81,11 @@ test("a mutated state allows just what its JSON says, or nothing", async () => {
     scratch.write("tables/state.json", text);
     using view = unlessRefused(() => auth.snapshot());
     if (!view) return false;
-    const model = modelOf(text);
+    const allows = modelOf(text).checker();
     for (const [operation, user, object] of questions(names)) {
       assertEquals(
         view.canAccess(operation, user, object),
-        model.grants(operation, model.domainsOf(user), model.typesOf(object)),
+        allows(operation, user, object),
       );
     }
     return true;

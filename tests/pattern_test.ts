@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { PatternIndex } from "../lib/policy/pattern.ts";
+import { overlapping, PatternIndex } from "../lib/policy/pattern.ts";
 import { ROOT, runs, test } from "./support/harness.ts";
 import { naiveMatch } from "./support/model.ts";
 
@@ -55,4 +55,28 @@ Deno.test("a pattern that would make a backtracker hang gets its answer", () => 
     assert(!matches(`${`${star}a`.repeat(1300)}b`, "a".repeat(4096)));
     assert(matches(`${star}a`.repeat(1300), "a".repeat(4096)));
   }
+});
+
+Deno.test("two patterns overlap just when some name matches both", () => {
+  const pattern = fc.string({
+    unit: fc.constantFrom("a", "b", "/", "*", "**", "?"),
+    minLength: 1,
+    maxLength: 3,
+  });
+  const namesOf = (length) =>
+    length === 0 ? [""] : [
+      "",
+      ...namesOf(length - 1).flatMap((name) => [..."ab/"].map((c) => c + name)),
+    ];
+  const names = namesOf(5);
+  fc.assert(
+    fc.property(pattern, pattern, (a, b) => {
+      const index = new PatternIndex([a, b]);
+      assertEquals(
+        overlapping([a], [b]).has(a),
+        names.some((name) => index.matching(name).length === 2),
+      );
+    }),
+    runs(1000),
+  );
 });

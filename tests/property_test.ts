@@ -4,23 +4,34 @@ import * as fc from "fast-check";
 import { Auth } from "../lib/mod.ts";
 import { changesIn } from "../lib/policy/changes.ts";
 import { draftOf } from "../lib/policy/draft.ts";
+import { linksOf } from "../lib/policy/explain.ts";
 import { runChange } from "../lib/policy/policy.ts";
 import { MemoryStore } from "../lib/store/memory/memory_store.ts";
 import { readIndex } from "../lib/store/disk/index_file.ts";
 import { parseState } from "../lib/store/json/parse.ts";
-import { attempt, AWKWARD, history, questions } from "./support/arbitrary.ts";
+import {
+  attempt,
+  AWKWARD,
+  ENDS,
+  history,
+  questions,
+} from "./support/arbitrary.ts";
 import { range, runs, Scratch, seeded, test } from "./support/harness.ts";
 import { byBytes, Model, naiveMatch } from "./support/model.ts";
 
+/** Lists and checks agree with the model, which holds nothing expired. */
 function assertAgrees(view, model, pool) {
   const users = model.all("user").flat();
-  const objects = byBytes(model.all("typed").map(([object]) => object));
+  const objects = model.objects();
+  const fields = (item) => Object.values(item).slice(0, 3);
   assertEquals(view.listUsers(), users);
   assertEquals(view.listObjects(), objects);
   assertEquals(view.listDomains(), model.all("domain").flat());
   assertEquals(view.listTypes(), model.all("type").flat());
-  assertEquals(view.listAccess().map(Object.values), model.all("right"));
-  assertEquals(view.listPatterns().map(Object.values), model.all("pattern"));
+  assertEquals(view.listAccess().map(fields), model.all("right"));
+  assertEquals(view.listDenials().map(fields), model.all("denial"));
+  assertEquals(view.listGrants().map(fields), model.all("grant"));
+  assertEquals(view.listPatterns().map(fields), model.all("pattern"));
 
   const names = byBytes([...pool, "a/b/c"]);
   let domainsOf, typesOf;
@@ -45,70 +56,102 @@ function assertAgrees(view, model, pool) {
     }
   }
 
-  let allows = 0;
+  const allows = model.checker();
   for (const question of questions(names)) {
-    const [operation, user, object] = question;
-    const allowed = model.grants(
-      operation,
-      domainsOf.get(user),
-      typesOf.get(object),
-    );
+    const [operation, , object] = question;
+    const allowed = allows(...question);
     assertEquals(view.canAccess(...question), allowed);
     const reason = view.explain(...question);
     assertEquals(reason.allowed, allowed);
-    if (allowed) assertChain(model, question, reason);
-    else {
+    if (allowed || reason.missing === "denial") {
+      assertChain(model, question, reason);
+    }
+    if (!allowed) {
       const holds = (domain) =>
-        model.grants(operation, [domain], typesOf.get(object));
+        model.links("right", operation, [domain], typesOf.get(object));
       assertEquals(reason.holders, names.filter(holds));
     }
-    allows += +allowed;
+    const why = reason.missing ?? reason.facts?.[0].kind ?? "right";
+    REASONS.set(why, (REASONS.get(why) ?? 0) + 1);
   }
   for (const a of names) {
     for (const b of names) {
       assertEquals(
         view.whichUsers(a, b),
-        users.filter((user) => view.canAccess(a, user, b)),
+        users.filter((user) => allows(a, user, b)),
       );
       assertEquals(
         view.whichObjects(a, b),
-        objects.filter((object) => view.canAccess(a, b, object)),
+        objects.filter((object) => allows(a, b, object)),
       );
       assertEquals(
         view.whichOperations(a, b),
-        names.filter((op) => view.canAccess(op, a, b)),
+        model.operations().filter((op) => allows(op, a, b)),
       );
-      const granting = view.listPatterns().filter(({ type }) =>
-        model.grants(a, domainsOf.get(b), model.closure("inType", [type]))
-      );
+      assertEquals(view.allowsOtherOperations(a, b), allows("unnamed", a, b));
+
+      const covered = (kind) =>
+        model.all("pattern").filter(([, type]) =>
+          model.links(
+            kind,
+            a,
+            domainsOf.get(b),
+            model.closure("inType", [type]),
+          )
+        ).map(([pattern]) => pattern);
+      const closed = covered("denial");
+      const open = model.all("suspended").flat().includes(b)
+        ? []
+        : covered("right");
+      const whole = view.whichPatterns(a, b);
       assertEquals(
-        view.whichPatterns(a, b),
-        byBytes(granting.map(({ pattern }) => pattern)),
+        byBytes([...whole, ...view.whichPatterns(a, b, { partly: true })]),
+        byBytes(open.filter((pattern) => !closed.includes(pattern))),
       );
+      for (const pattern of whole) {
+        assert(names.every((o) => !naiveMatch(pattern, o) || allows(a, b, o)));
+      }
     }
   }
-  return allows;
 }
 
-/** Every link of an explanation is a fact. */
-function assertChain(
-  model,
-  [operation, user, object],
-  { domains, types, pattern },
-) {
-  const links = [
-    ["member", user, domains[0]],
-    ...domains.slice(1).map((outer, at) => ["inDomain", domains[at], outer]),
-    ["right", operation, domains.at(-1), types.at(-1)],
-    ...types.slice(1).map((outer, at) => ["inType", types[at], outer]),
-    pattern ? ["pattern", pattern, types[0]] : ["typed", object, types[0]],
-  ];
-  for (const link of links) {
+/** How often each reason decided. */
+const REASONS = new Map();
+
+const KINDS = {
+  membership: "member",
+  domainNesting: "inDomain",
+  assignment: "typed",
+  typeNesting: "inType",
+};
+
+/** Every link of an explanation is a fact, and they lead from user to object. */
+function assertChain(model, question, reason) {
+  const facts = reason.facts ?? linksOf(question, reason);
+  for (const { kind, names } of facts) {
+    const link = [KINDS[kind] ?? kind, ...names];
     assert(
       model.facts.some((fact) => link.every((name, at) => name === fact[at])),
     );
   }
-  assert(!pattern || naiveMatch(pattern, object));
+  const [first, last] = [facts[0], facts.at(-1)];
+  if (first.kind === "grant") {
+    return assertEquals(first.names.slice(1), question.slice(1));
+  }
+  assertEquals(first.names[0], question[1]);
+  assert(
+    last.kind === "pattern"
+      ? naiveMatch(last.names[0], question[2], !reason.allowed)
+      : last.names[0] === question[2],
+  );
+}
+
+/** As {@link assertAgrees}, now and around each end. */
+function assertAgreesInTime(auth, model, pool) {
+  for (const time of [Date.now(), +ENDS[1], ENDS[2] - 1, +ENDS[2]]) {
+    using view = auth.snapshot({ at: new Date(time) });
+    assertAgrees(view, model.at(time), pool);
+  }
 }
 
 /** Plays the steps a few to a transaction, with `next` giving the `Auth`. */
@@ -120,10 +163,10 @@ async function play({ pool, steps }, next) {
         policy.canAccess(...step.names);
         assertEquals(
           attempt(policy, step),
-          model.change(step.command, step.names),
+          model.change(step),
         );
       }
-      if (size === 7) assertAgrees(policy, model, pool);
+      if (size === 7) assertAgrees(policy, model.at(Date.now()), pool);
     });
     next().canAccess(pool[0], pool[0], pool[0]);
   }
@@ -131,17 +174,20 @@ async function play({ pool, steps }, next) {
 }
 
 Deno.test("in memory, random changes agree with the naive model", async () => {
-  let allows = 0;
   await fc.assert(
     fc.asyncProperty(history(), async (history) => {
       using auth = Auth.inMemory();
       const model = await play(history, () => auth);
-      using view = auth.snapshot();
-      allows += assertAgrees(view, model, history.pool);
+      assertAgreesInTime(auth, model, history.pool);
     }),
-    runs(150),
+    runs(100),
   );
-  assert(allows > 300, `only ${allows} allowed questions were tried`);
+  for (const why of ["right", "grant", "denial", "suspension", "expiry"]) {
+    assert(
+      REASONS.get(why) > 100,
+      `${why} decided only ${REASONS.get(why)} times`,
+    );
+  }
 });
 
 test("on disk, they agree by the index and by a whole parse", async () => {
@@ -157,17 +203,17 @@ test("on disk, they agree by the index and by a whole parse", async () => {
       const model = await play(history, () => ++turn % 3 ? running : open());
 
       assert(readIndex(scratch.state, Deno.statSync(scratch.state)));
-      assertAgrees(stack.use(running.snapshot()), model, history.pool);
+      assertAgreesInTime(running, model, history.pool);
 
       // Written anew from a whole parse, it has the bytes that splicing gave.
       const spliced = scratch.read();
       Deno.writeTextFileSync(scratch.state, ` ${spliced}`);
-      assertAgrees(stack.use(open().snapshot()), model, history.pool);
+      assertAgreesInTime(open(), model, history.pool);
       await running.setType("end", "end");
       await running.update((policy) => policy.removeType("end"));
       assertEquals(scratch.read(), spliced);
     }),
-    runs(50),
+    runs(30),
   );
 });
 
@@ -232,7 +278,8 @@ test("the commands that Explain proposes change the answer", async () => {
         const among = pick % 2 && allowed.length ? allowed : all;
         const question = among[(pick >> 1) % among.length];
         const { code, out } = await scratch.call("Explain", ...question);
-        const remedy = /^To (?:allow|deny) it: (.*)$/m.exec(out)?.[1];
+        const remedy = (pick % 3 && /^Or: (.*)$/m.exec(out) ||
+          /^To (?:allow|deny) it: (.*)$/m.exec(out))?.[1];
         if (!remedy) return assert(out.includes("Other chains allow it too"));
         await scratch.given(
           remedy.replaceAll(" && ", "\n").replaceAll(" --dir tables", ""),
@@ -254,21 +301,24 @@ Deno.test("a transaction's list of facts is just what the model gained and lost"
         .map((fact) => fact.slice(1).join("|")),
     );
   await fc.assert(
-    fc.asyncProperty(history({ names: [..."abcde"] }), async ({ steps }) => {
-      const [store, model] = [new MemoryStore(), new Model()];
-      const play = (draft, steps) =>
-        runChange(draft, (policy) =>
-          steps.forEach((step) => {
-            attempt(policy, step);
-            model.change(step.command, step.names);
-          }));
-      await store.transact((draft) => play(draft, steps.slice(0, -10)));
-      const [before, draft] = [[...model.facts], draftOf(store.latest())];
-      play(draft, steps.slice(-10));
-      const { added, removed } = changesIn(store.latest(), draft);
-      assertEquals(listed(added), without(model.facts, before));
-      assertEquals(listed(removed), without(before, model.facts));
-    }),
+    fc.asyncProperty(
+      history({ names: [..."abcde"], ends: [] }),
+      async ({ steps }) => {
+        const [store, model] = [new MemoryStore(), new Model()];
+        const play = (draft, steps) =>
+          runChange(draft, (policy) =>
+            steps.forEach((step) => {
+              attempt(policy, step);
+              model.change(step);
+            }));
+        await store.transact((draft) => play(draft, steps.slice(0, -10)));
+        const [before, draft] = [[...model.facts], draftOf(store.latest())];
+        play(draft, steps.slice(-10));
+        const { added, removed } = changesIn(store.latest(), draft);
+        assertEquals(listed(added), without(model.facts, before));
+        assertEquals(listed(removed), without(before, model.facts));
+      },
+    ),
     runs(200),
   );
 });

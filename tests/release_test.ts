@@ -1,7 +1,14 @@
 // @ts-nocheck: tests carry no type annotations
 /** What was released keeps working. */
 import { assert, assertEquals } from "@std/assert";
-import { range, Scratch, seeded, STRESS, test } from "./support/harness.ts";
+import {
+  FIXTURE,
+  range,
+  Scratch,
+  seeded,
+  STRESS,
+  test,
+} from "./support/harness.ts";
 import { needsRelease, released } from "./support/release.ts";
 
 const NAMES = ["a", "b", "c", "a/*", "a/b", "é\n", "a\\", ""];
@@ -53,5 +60,40 @@ test(
       assertEquals((await now.sh(`diff -r out "${old.path}/out"`)).code, 0);
     }
     assert(allows > 10);
+  },
+);
+
+test(
+  "the release refuses each new fact, and reads on once it is gone",
+  needsRelease,
+  async () => {
+    using scratch = await Scratch.filled();
+    const release = await released(scratch);
+    const check = async () =>
+      (await release(scratch.dir, "CanAccess", "view", "fang", "hbo")).json
+        .code;
+    for (
+      const [add, undo] of [
+        ["Grant a fang b", "Revoke a fang b"],
+        ["AddDenial a admins content", "RemoveDenial a admins content"],
+        ["SuspendUser fang", "ResumeUser fang"],
+        ["--until 1h SetDomain fang admins", "UnsetDomain fang admins"],
+        [
+          "--until 1h AddAccess delete admins content",
+          "AddAccess delete admins content",
+        ],
+        [
+          "--all-operations AddAccess admins content",
+          "--all-operations RemoveAccess admins content",
+        ],
+      ]
+    ) {
+      await scratch.given(add);
+      assertEquals(await check(), "state_too_new");
+      Deno.removeSync(`${scratch.state}.index`);
+      assertEquals(await check(), "state_too_new");
+      await scratch.given(undo);
+      assertEquals([await check(), scratch.read()], [undefined, FIXTURE]);
+    }
   },
 );

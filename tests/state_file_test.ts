@@ -9,6 +9,7 @@ import {
   HASH,
   IS_ROOT,
   NOBODY,
+  projectFile,
   Scratch,
   sleep,
   test,
@@ -72,6 +73,7 @@ for (const [name, script] of Object.entries(TREATMENTS)) {
   });
 }
 
+const V2 = projectFile("tests/fixtures/state_v2.json");
 const edit = (from, to) => FIXTURE.replace(from, () => to);
 
 const DAMAGE = [
@@ -82,9 +84,18 @@ const DAMAGE = [
   [FIXTURE.slice(0, 100), "line 4: the file is cut short"],
   [FIXTURE.slice(0, -2), "line 36: the file is cut short"],
   [FIXTURE + FIXTURE, "line 37: expected the end of the file"],
-  [edit('"version": 1', '"version": 2'), "format version 2 needs a newer auth"],
+  [edit('"version": 1', '"version": 3'), "format version 3 needs a newer auth"],
   [edit('"version": 1', '"version": "1"'), "line 2: expected a number"],
   [edit('"patterns"', '"denials"'), 'line 23: unknown table "denials"'],
+  [edit('"delete"', '""'), "line 32: this row needs version 2"],
+  [V2.replace('"version": 2', '"version": 1'), "this row needs version 2"],
+  [V2.replace("T00:00:00Z", ""), "expected a name and its end"],
+  [
+    V2.replace(/\["subscribers", "\d.*?"\]/, '$&, "subscribers"'),
+    "is repeated",
+  ],
+  [V2.replace('"mei": true', '"mei": false'), "expected true"],
+  [V2.replace('"mei": true', '"mai": true'), "no such user mai"],
   [edit('"hbo"', '<<<<<<< HEAD\n"hbo"'), "line 20: a merge conflict"],
   [edit('"hbo"', '"cbs"'), 'line 20: the key "cbs" is repeated'],
   [edit('"hbo"', '"\\u0063bs"'), 'line 20: the key "cbs" is repeated'],

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import * as library from "../lib/mod.ts";
-import { AuthError } from "../lib/mod.ts";
+import { ALL_OPERATIONS, AuthError } from "../lib/mod.ts";
 import { range } from "./support/harness.ts";
 import { onEveryStore } from "./support/stores.ts";
 
@@ -21,6 +21,7 @@ function test(name, body) {
 
 Deno.test("the library exports few values", () => {
   assertEquals(Object.keys(library), [
+    "ALL_OPERATIONS",
     "Auth",
     "AuthError",
     "hashPassword",
@@ -201,8 +202,10 @@ test("facts can be listed, copied and rehearsed", async (auth) => {
   const right = { kind: "right", names: ["view", "premium", "channels"] };
   using view = auth.snapshot();
   assertEquals(view.facts("right"), [right]);
-  assertEquals(view.facts("right", ["type", ["channels", "x"]]), [right]);
-  assertEquals(view.facts("right", ["domain", ["channels"]]), []);
+  assertEquals(view.facts("right", { naming: ["type", ["channels", "x"]] }), [
+    right,
+  ]);
+  assertEquals(view.facts("right", { naming: ["domain", ["channels"]] }), []);
   const allowed = view.rehearse((policy) => {
     policy.remove(right);
     return policy.canAccess("view", "fang", "hbo");
@@ -210,4 +213,86 @@ test("facts can be listed, copied and rehearsed", async (auth) => {
   assert(!allowed && auth.canAccess("view", "fang", "hbo"));
   await auth.update((policy) => policy.addUser("twin", view.secretOf("fang")));
   assert(await auth.authenticate("twin", "123456"));
+});
+
+/** Runs the body with a clock that it can set, and that counts its readings. */
+async function withClock(body) {
+  const [real, clock] = [Date.now, { now: Date.now(), readings: 0 }];
+  Date.now = () => (clock.readings++, clock.now);
+  try {
+    await body(clock);
+  } finally {
+    Date.now = real;
+  }
+}
+
+test("a yes ends at the moment of the end, except in a snapshot", async (auth) => {
+  const until = new Date(Date.now() + 60_000);
+  const later = new Date(+until + 1);
+  await auth.update((policy) => {
+    policy.setDomain("fang", "premium", { until: later });
+    policy.addAccess("edit", "premium", "channels", { until });
+    policy.grant("share", "fang", "hbo", { until });
+  });
+  await withClock((clock) => {
+    using view = auth.snapshot();
+    const answers = (from) =>
+      ["view", "edit", "share"].map((op) => from.canAccess(op, "fang", "hbo"));
+    for (
+      const [now, ...expected] of [
+        [until - 1, true, true, true],
+        [+until, true, false, false],
+        [+later, false, false, false],
+        [until - 1, true, true, true],
+      ]
+    ) {
+      clock.now = now;
+      assertEquals(answers(auth), expected);
+      assertEquals(answers(view), [true, true, true]);
+    }
+  });
+});
+
+test("a policy without ends does not read the clock", async (auth) => {
+  await auth.setDomain("fang", "brief", { until: new Date(Date.now() + 1e6) });
+  await auth.update((policy) => {
+    policy.setDomain("fang", "brief");
+    policy.grant(ALL_OPERATIONS, "fang", "cbs");
+  });
+  auth.canAccess("view", "fang", "hbo");
+  await withClock((clock) => {
+    using view = auth.snapshot();
+    assert(
+      auth.canAccess("x", "fang", "cbs") && view.canAccess("x", "fang", "cbs"),
+    );
+    assertEquals(clock.readings, 0);
+  });
+});
+
+test("no string passes for all operations, and no bad end for none", async (auth) => {
+  await auth.addAccess(ALL_OPERATIONS, "premium", "channels");
+  await auth.update((policy) => policy.grant(ALL_OPERATIONS, "fang", "hbo"));
+  using view = auth.snapshot();
+  for (const odd of ["", ALL_OPERATIONS, undefined, "x".repeat(4097)]) {
+    assert(!auth.canAccess(odd, "fang", "hbo"));
+    assertEquals([
+      ...view.whichUsers(odd, "hbo"),
+      ...view.whichObjects(odd, "fang"),
+    ], []);
+  }
+  const date = new Date(Date.now() + 1e6);
+  for (
+    const [code, ...args] of [
+      ["missing_operation", ""],
+      ["invalid_argument", "x", date],
+      ["invalid_argument", "x", { untill: date }],
+      ["invalid_time", "x", { until: null }],
+      ["invalid_time", "x", { until: +date }],
+      ["invalid_time", "x", { until: new Date(NaN) }],
+      ["invalid_time", "x", { until: new Date(0) }],
+    ]
+  ) {
+    const grant = (policy) => policy.grant(args[0], "fang", "cbs", args[1]);
+    assertEquals(await rejection(() => auth.update(grant)), code);
+  }
 });

@@ -1,9 +1,9 @@
 // @ts-nocheck: tests carry no type annotations
 /** What people see: help, hints, progress, pipes and completions. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { findCommand, requireCount } from "../lib/cli/command.ts";
+import { stepOf } from "../lib/cli/command.ts";
 import { COMMANDS } from "../lib/cli/commands.ts";
-import { OPTIONS } from "../lib/cli/options.ts";
+import { OPTIONS, parseArguments } from "../lib/cli/options.ts";
 import { MISTAKES, REFUSALS } from "../lib/error.ts";
 import { parseStatements } from "../lib/formats/shell_words.ts";
 import { range, ROOT, Scratch, sleep, test, works } from "./support/harness.ts";
@@ -13,7 +13,7 @@ test("each command has help, with an example that fits it", async () => {
   const overview = await scratch.auth("--help");
   assertEquals(overview.code, 0);
   for (const command of COMMANDS) {
-    assert(overview.out.includes(`\n  ${command.name} `));
+    assert(overview.out.includes(`\n  ${command.usage} `));
     const { code, out } = await scratch.call(
       "--help",
       ...command.name.split(" "),
@@ -21,9 +21,7 @@ test("each command has help, with an example that fits it", async () => {
     assertEquals(code, 0);
     const [, text] = /Example:\n {2}auth ([^>|]*)/.exec(out);
     const [{ words }] = parseStatements({ path: "help", text });
-    const found = findCommand(COMMANDS, words);
-    assertEquals(found.command.name, command.name);
-    requireCount(command, found.operands.length);
+    assertEquals(stepOf(COMMANDS, parseArguments(words)).command, command);
   }
   assertMatch((await scratch.auth("--version")).out, /^auth \d+\.\d+\.\d+\n$/);
 });

@@ -1,6 +1,7 @@
 /** What a call answers, in both of its forms. */
 import { AuthError, causeOf, MISTAKES, REFUSALS } from "../error.ts";
-import { show } from "../text/strings.ts";
+import { show, toJson } from "../text/strings.ts";
+import { formatTime } from "../text/time.ts";
 
 /** The whole outcome of a call. */
 export interface Answer {
@@ -18,14 +19,27 @@ export const SUCCESS: Answer = {
 };
 
 /** An item a line, with tabs between an item's fields. */
-export function list<Item extends string | object>(
-  items: Item[],
-  fieldsOf: (item: Item) => string[] = Object.values,
+export function list(
+  items: (string | object)[],
+  fieldsOf: (item: object) => unknown[] = Object.values,
 ): Answer {
+  // All operations are an empty field, so their flag needs none.
+  const lineOf = (item: object): string =>
+    fieldsOf(item).filter((field) => field !== true)
+      .map((field) =>
+        field instanceof Date ? formatTime(field) : show(`${field}`)
+      )
+      .join("\t");
   const lines = items.values().map((item) =>
-    typeof item === "string" ? show(item) : fieldsOf(item).map(show).join("\t")
+    typeof item === "string" ? show(item) : lineOf(item)
   );
   return { exit: 0, lines, json: { ok: true, items } };
+}
+
+/** What `--json` prints. */
+export function jsonOf({ json }: Answer): string {
+  // Within a string, its quotes would be escaped.
+  return toJson(json).replace(/("(?:until|time)":"[^"]{19})\.000Z"/g, '$1Z"');
 }
 
 /** Lines that are printed as they are. */

@@ -5,30 +5,27 @@ import { forEachLine, hashEach, type Numbered } from "../formats/lines.ts";
 import { parseStatements } from "../formats/shell_words.ts";
 import { NO_ROWS, warnOfName } from "../formats/warnings.ts";
 import { requirePassword } from "../password/argon2.ts";
-import { hashPassword, type Secret, secretFor } from "../password/secret.ts";
+import { hashPassword, secretFor } from "../password/secret.ts";
 import type { Policy } from "../policy/policy.ts";
-import type { Call, Command } from "./command.ts";
-import { findCommand, firstWord, requireCount } from "./command.ts";
+import type { Call, Command, Step } from "./command.ts";
+import { firstWord, stepOf } from "./command.ts";
 import { nearestTo } from "./hints.ts";
+import { parseArguments } from "./options.ts";
 import { progress } from "./terminal.ts";
-
-interface Step extends Numbered {
-  command: Command;
-  operands: string[];
-  secret?: Secret;
-}
 
 /** Stands for a password in a rehearsal. */
 const PLACEHOLDER = secretFor("not hashed yet");
+
+const PLAIN = parseArguments([]);
 
 /** Checks every line, hashes the passwords, and only then takes the lock. */
 export async function apply(
   { auth, operands: [path], options, commands, warn }: Call,
 ): Promise<void> {
-  const steps: Step[] = [];
+  const steps: (Step & Numbered)[] = [];
   const statements = parseStatements(readInput(path, options.encoding));
   forEachLine(path, statements, ({ line, words }) => {
-    steps.push({ line, ...changeIn(commands, words) });
+    steps.push({ line, secret: PLACEHOLDER, ...changeIn(commands, words) });
   });
   if (steps.length === 0) warn?.(path, 1, NO_ROWS);
   for (const { line, command, operands } of warn ? steps : []) {
@@ -41,8 +38,7 @@ export async function apply(
     forEachLine(
       path,
       steps,
-      ({ command, operands, secret = PLACEHOLDER }) =>
-        command.change!(policy, operands, secret),
+      (step) => step.command.change!(policy, step),
       progress,
     );
 
@@ -64,10 +60,19 @@ export async function apply(
 function changeIn(
   commands: readonly Command[],
   words: string[],
-): Omit<Step, "line"> {
+): Step {
   if (words[0] === "auth" || words[0] === "./auth") words = words.slice(1);
-  const [word] = words;
-  if (word?.startsWith("--")) throw invalid("options do not work in a file");
+  const parsed = words[0]?.startsWith("--")
+    ? parseArguments(words)
+    : { ...PLAIN, words };
+  const { given, mistake, unknown, words: [word] } = parsed;
+  if (
+    unknown || words[0] === "--" ||
+    given.some(({ name }) => name !== "until" && name !== "all-operations")
+  ) {
+    throw invalid("options do not work in a file");
+  }
+  if (mistake) throw mistake;
   const known = commands.find((command) => firstWord(command) === word);
   if (known && !known.change) {
     throw invalid(`${word} is not a changing command`);
@@ -76,7 +81,5 @@ function changeIn(
   if (!known && word && nearestTo(commands.map(firstWord), word).length === 0) {
     throw new AuthError("invalid_command");
   }
-  const found = findCommand(commands, words);
-  requireCount(found.command, found.operands.length);
-  return found;
+  return stepOf(commands, parsed);
 }

@@ -3,23 +3,41 @@ import type { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import type { Warn } from "../formats/warnings.ts";
 import type { Secret } from "../password/secret.ts";
+import type { Fact } from "../policy/facts.ts";
 import type { Policy } from "../policy/policy.ts";
-import type { PolicyView } from "../policy/view.ts";
+import type { Snapshot } from "../policy/snapshot.ts";
+import { ALL } from "../policy/table.ts";
 import { show } from "../text/strings.ts";
+import { parseTime, requireFuture } from "../text/time.ts";
 import type { Answer } from "./answer.ts";
-import type { Options } from "./options.ts";
+import { type Arguments, GENERAL, type Options } from "./options.ts";
 
-/** A command's operands, and all else that it may use. */
-export interface Call {
-  auth: Auth;
+/** A command with its operands, from the command line or from a file. */
+export interface Step {
+  command: Command;
+  /** With `--all-operations`, the first is empty. */
   operands: string[];
+  /** What the options say of the fact that it adds or removes. */
+  qualities: Pick<Fact, "all" | "until">;
+  /** Its password, once that is hashed. */
+  secret?: Secret;
+}
+
+/** A step, and all else that it may use. */
+export interface Call extends Step {
+  auth: Auth;
   options: Options;
   commands: readonly Command[];
+  /** The options that say where the state is, to repeat in advice. */
+  place: string[];
   /** Absent when nobody would hear a warning. */
   warn?: Warn;
 }
 
-/** One row of the command table. A call runs the first of its three forms. */
+/** Answers from a snapshot. */
+export type Review = (view: Snapshot, call: Call) => Answer;
+
+/** One row of the command table. A call runs the first of its forms. */
 export interface Command {
   /** The name and the operands. */
   usage: string;
@@ -28,23 +46,44 @@ export interface Command {
   /** Paths are in capitals. A last one that ends in `...` may be repeated. */
   operands: string[];
   summary: string;
+  /** What its own help adds to the summary. */
+  note?: string;
   /** Operands for the help. */
   example?: string;
   /** Those that it takes besides the general ones. */
-  options?: (keyof Options)[];
+  options: (keyof Options)[];
   /** The task under which the help shows it. */
   group?: string;
 
   /** Anything. No answer means `Success`. */
   run?(call: Call): Answer | Promise<Answer | void>;
-  /** A list, from one state of the policy. */
-  list?(
-    view: PolicyView,
-    operands: string[],
-    options: Options,
-  ): (string | object)[];
-  /** A change, which `Apply` can make too. A password comes as a secret. */
-  change?(policy: Policy, operands: string[], secret?: Secret): void;
+  /** An answer from one state of the policy, as it will be at `--at`. */
+  review?: Review;
+  /** The same, where code or files must be loaded first. */
+  loadReview?(call: Call): Promise<Review>;
+  /** A change, which `Apply` can make too. */
+  change?(policy: Policy, step: Step): void;
+}
+
+/** The step that the arguments make. Refuses options and operands that do not fit. */
+export function stepOf(
+  commands: readonly Command[],
+  { options, given, words }: Arguments,
+): Step {
+  const { command, operands } = findCommand(commands, words);
+  for (const { name } of given) {
+    if (GENERAL.includes(name) || command.options.includes(name)) continue;
+    const message = `invalid option --${name} for ${command.name}`;
+    throw new AuthError("invalid_option", message);
+  }
+  const qualities: Step["qualities"] = {};
+  if (options["all-operations"]) {
+    qualities.all = true;
+    operands.unshift(ALL);
+  }
+  requireCount(command, operands.length + (options["password-file"] ? 1 : 0));
+  if (options.until) qualities.until = requireFuture(parseTime(options.until));
+  return { command, operands, qualities };
 }
 
 /** The command that the words start with, and the words after its name. */
@@ -82,7 +121,7 @@ export function firstWord({ name }: Command): string {
 }
 
 /** Refuses any other number of operands than the command takes. */
-export function requireCount(command: Command, count: number): void {
+function requireCount(command: Command, count: number): void {
   const { operands } = command;
   if (count < operands.length) throw wrongCount("few", firstWord(command));
   if (count > operands.length && !operands.at(-1)?.endsWith("...")) {

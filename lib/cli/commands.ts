@@ -3,7 +3,9 @@
  * `Apply` all follow from it.
  */
 import { AuthError } from "../error.ts";
-import { KIND_NAMES, KINDS } from "../policy/facts.ts";
+import { isRule, KIND_NAMES, KINDS } from "../policy/facts.ts";
+import type { Snapshot } from "../policy/snapshot.ts";
+import { sorted } from "../text/strings.ts";
 import { type Answer, list, verdict } from "./answer.ts";
 import type { Call, Command } from "./command.ts";
 
@@ -15,29 +17,38 @@ const TABLE: Command["options"] = [
   "encoding",
 ];
 
+const DENIALS_GO = "Its denials go too, which can give access.";
+
 /** Loads what few calls need. */
 export const onDemand = (): Promise<typeof import("./on_demand.ts")> =>
   import("./on_demand.ts");
 const csv = (): Promise<typeof import("./csv.ts")> => import("./csv.ts");
 
-/** What the commands do that the table of facts names. */
-const CHANGES = new Map<string, Command["change"]>(
-  KIND_NAMES.flatMap((kind) => [
-    [KINDS[kind].commands[0], (policy, names) => policy.add({ kind, names })],
-    [
-      KINDS[kind].commands[1],
-      (policy, names) => policy.remove({ kind, names }),
-    ],
-  ]),
-);
+type Row = Omit<Command, "name" | "operands" | "options"> & Partial<Command>;
 
-type Row = Omit<Command, "name" | "operands"> & { usage: string };
+/** What the table of facts says of a command that adds or removes one. */
+function changeBy(name: string): Partial<Command> {
+  const kind = KIND_NAMES.find((kind) => KINDS[kind].commands.includes(name));
+  if (!kind) return {};
+  const how = KINDS[kind].commands[0] === name ? "add" : "remove";
+  return {
+    options: [
+      ...isRule(kind) ? ["all-operations" as const] : [],
+      ...how === "add" && KINDS[kind].ends ? ["until" as const] : [],
+    ],
+    change: (policy, { operands, qualities }) =>
+      policy[how]({ kind, names: operands, ...qualities }),
+  };
+}
 
 function group(group: string, rows: Row[]): Command[] {
   return rows.map((row) => {
     const [name] = /^(?:Import |Export |Completions )?\w+/.exec(row.usage)!;
     const operands = row.usage.slice(name.length).split(" ").slice(1);
-    return { name, operands, group, change: CHANGES.get(name), ...row };
+    const command = { name, operands, group, ...changeBy(name), ...row };
+    const options = [...command.options ?? []];
+    if (row.review || row.loadReview) options.push("at");
+    return { ...command, options };
   });
 }
 
@@ -53,13 +64,13 @@ export const COMMANDS: readonly Command[] = [
     usage: "CanAccess operation user object",
     summary: "Check access",
     example: "view fang hbo",
-    run: ({ auth, operands: [operation, user, object] }) =>
-      verdict(auth.canAccess(operation, user, object)),
+    review: (view, { operands: [operation, user, object] }) =>
+      verdict(view.canAccess(operation, user, object)),
   }, {
     usage: "Explain operation user object",
     summary: "Check access, and say why",
     example: "view liam hbo",
-    run: async (call) => (await onDemand()).explain(call),
+    loadReview: async () => (await onDemand()).explain,
   }]),
 
   ...group("Users and domains", [{
@@ -68,7 +79,8 @@ export const COMMANDS: readonly Command[] = [
     example: "fang 123456",
     options: PASSWORD,
     run: ({ auth, operands: [user, password] }) => auth.addUser(user, password),
-    change: (policy, [user], secret) => policy.addUser(user, secret!),
+    change: (policy, { operands: [user], secret }) =>
+      policy.addUser(user, secret!),
   }, {
     usage: "SetPassword user password",
     summary: "Replace a password",
@@ -76,7 +88,8 @@ export const COMMANDS: readonly Command[] = [
     options: PASSWORD,
     run: ({ auth, operands: [user, password] }) =>
       auth.setPassword(user, password),
-    change: (policy, [user], secret) => policy.setPassword(user, secret!),
+    change: (policy, { operands: [user], secret }) =>
+      policy.setPassword(user, secret!),
   }, {
     usage: "SetDomain user domain",
     summary: "Put a user in a domain",
@@ -94,12 +107,22 @@ export const COMMANDS: readonly Command[] = [
     summary: "Undo NestDomain",
     example: "admins staff",
   }, {
+    usage: "SuspendUser user",
+    summary: "Block a user's log-ins and checks",
+    example: "liam",
+    change: (policy, { operands: [user] }) => policy.suspendUser(user),
+  }, {
+    usage: "ResumeUser user",
+    summary: "Undo SuspendUser",
+    example: "liam",
+  }, {
     usage: "RemoveUser user",
     summary: "Remove a user",
     example: "liam",
   }, {
     usage: "RemoveDomain domain",
     summary: "Remove a domain and all that names it",
+    note: DENIALS_GO,
     example: "normal_subscribers",
   }]),
 
@@ -132,10 +155,11 @@ export const COMMANDS: readonly Command[] = [
     usage: "RemoveObject object",
     summary: "Remove an object",
     example: "cbs",
-    change: (policy, [object]) => policy.removeObject(object),
+    change: (policy, { operands: [object] }) => policy.removeObject(object),
   }, {
     usage: "RemoveType type",
     summary: "Remove a type and all that names it",
+    note: DENIALS_GO,
     example: "normal_content",
   }]),
 
@@ -147,6 +171,27 @@ export const COMMANDS: readonly Command[] = [
     usage: "RemoveAccess operation domain type",
     summary: "Remove a right",
     example: "view premium_subscribers premium_content",
+  }, {
+    usage: "AddDenial operation domain type",
+    summary: "Forbid it, whatever else allows it",
+    example: "view children adult_content",
+  }, {
+    usage: "RemoveDenial operation domain type",
+    summary: "Remove a denial",
+    example: "view children adult_content",
+  }, {
+    usage: "Grant operation user object",
+    summary: "Let one user do it on one object",
+    example: "view liam hbo",
+  }, {
+    usage: "Revoke operation user object",
+    summary: "Undo Grant",
+    example: "view liam hbo",
+  }, {
+    usage: "RemoveExpired",
+    summary: "Remove what has expired",
+    note: "It only tidies up: what has expired allows nothing anyway.",
+    change: (policy) => policy.removeExpired(),
   }]),
 
   ...group("Review", [{
@@ -154,40 +199,45 @@ export const COMMANDS: readonly Command[] = [
     summary: "List the domains of a user",
     example: "fang",
     options: ["direct"],
-    list: (view, [user], options) => view.userInfo(user, options),
+    review: (view, { operands: [user], options }) =>
+      list(view.userInfo(user, options)),
   }, {
     usage: "DomainInfo domain",
     summary: "List the users of a domain",
     example: "premium_subscribers",
     options: ["direct"],
-    list: (view, [domain], options) => view.domainInfo(domain, options),
+    review: (view, { operands: [domain], options }) =>
+      list(view.domainInfo(domain, options)),
   }, {
     usage: "ObjectInfo object",
     summary: "List the types of an object",
     example: "hbo",
     options: ["direct"],
-    list: (view, [object], options) => view.objectInfo(object, options),
+    review: (view, { operands: [object], options }) =>
+      list(view.objectInfo(object, options)),
   }, {
     usage: "TypeInfo type",
     summary: "List the objects of a type",
     example: "premium_content",
     options: ["direct"],
-    list: (view, [type], options) => view.typeInfo(type, options),
+    review: (view, { operands: [type], options }) =>
+      list(view.typeInfo(type, options)),
   }, {
     usage: "WhichUsers operation object",
     summary: "List who may do it on the object",
     example: "view hbo",
-    list: (view, [operation, object]) => view.whichUsers(operation, object),
+    review: (view, { operands: [operation, object] }) =>
+      list(view.whichUsers(operation, object)),
   }, {
     usage: "WhichObjects operation user",
     summary: "List where the user may do it",
     example: "view fang",
-    run: whichObjects,
+    review: whichObjects,
   }, {
     usage: "WhichOperations user object",
     summary: "List what the user may do on the object",
     example: "anika hbo",
-    list: (view, [user, object]) => view.whichOperations(user, object),
+    review: whichOperations,
   }]),
 
   ...group(
@@ -198,11 +248,13 @@ export const COMMANDS: readonly Command[] = [
       ["Objects", "objects"],
       ["Types", "types"],
       ["Access", "rights: operation, domain, type"],
+      ["Denials", "denials: operation, domain, type"],
+      ["Grants", "grants: operation, user, object"],
       ["Patterns", "patterns: pattern, type"],
     ] as const).map(([what, items]): Row => ({
       usage: `List${what}`,
       summary: `List all ${items}`,
-      list: (view) => view[`list${what}`](),
+      review: (view) => list(view[`list${what}`]()),
     })),
   ),
 
@@ -240,7 +292,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Check a table of expected answers",
     example: "expectations.csv",
     options: TABLE,
-    run: async (call) => (await csv()).test(call),
+    loadReview: async (call) => (await csv()).test(call),
   }]),
 
   ...group(
@@ -258,9 +310,8 @@ export const COMMANDS: readonly Command[] = [
 async function authenticate(
   { auth, operands: [user, password] }: Call,
 ): Promise<void> {
-  if (await auth.authenticate(user, password)) return;
-  using view = auth.snapshot();
-  throw new AuthError(view.hasUser(user) ? "bad_password" : "no_such_user");
+  const reason = await auth.whyRefused(user, password);
+  if (reason) throw new AuthError(reason);
 }
 
 /** The command has one message for both of the library's. */
@@ -269,13 +320,26 @@ function setType({ auth, operands: [object, type] }: Call): Promise<void> {
   throw new AuthError(object ? "missing_type" : "missing_object", "Failure");
 }
 
-function whichObjects({ auth, operands: [operation, user] }: Call): Answer {
-  using view = auth.snapshot();
-  const patterns = view.whichPatterns(operation, user).map((pattern) => ({
-    pattern,
-  }));
-  return list(
-    [...view.whichObjects(operation, user), ...patterns],
-    (item) => Object.entries(item).flat(),
-  );
+function whichObjects(
+  view: Snapshot,
+  { operands: [operation, user] }: Call,
+): Answer {
+  const partly = new Set(view.whichPatterns(operation, user, { partly: true }));
+  const patterns = sorted([...view.whichPatterns(operation, user), ...partly])
+    .map((pattern) => partly.has(pattern) ? { partly: pattern } : { pattern });
+  return list([...view.whichObjects(operation, user), ...patterns], labelled);
+}
+
+function whichOperations(
+  view: Snapshot,
+  { operands: [user, object] }: Call,
+): Answer {
+  const others = view.allowsOtherOperations(user, object)
+    ? [{ all: "others" }]
+    : [];
+  return list([...view.whichOperations(user, object), ...others], labelled);
+}
+
+function labelled(item: object): string[] {
+  return Object.entries(item).flat();
 }

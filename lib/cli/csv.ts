@@ -3,13 +3,13 @@ import { AuthError } from "../error.ts";
 import { splitCells, warnOfCells } from "../formats/csv/cells.ts";
 import type { Difference } from "../formats/csv/expectations.ts";
 import { findDifferences } from "../formats/csv/expectations.ts";
-import { isColumn } from "../formats/csv/header.ts";
+import { isKnownColumn } from "../formats/csv/header.ts";
 import { importTables } from "../formats/csv/import.ts";
 import { type CsvTable, readTable } from "../formats/csv/reader.ts";
 import { readInput } from "../formats/input.ts";
 import { show } from "../text/strings.ts";
 import { type Answer, failure, SUCCESS } from "./answer.ts";
-import type { Call } from "./command.ts";
+import type { Call, Review } from "./command.ts";
 import { progress } from "./terminal.ts";
 
 /** `Import csv` */
@@ -18,14 +18,17 @@ export function importCsv(call: Call): Promise<void> {
   const tables = tablesOf(call)
     .map((table) => split ? splitCells(table, split) : table);
   if (warn) warnOfCells(tables, warn);
-  return importTables(auth, tables, progress);
+  return importTables(auth, tables, progress, warn);
 }
 
 /** `Test` */
-export function test(call: Call): Answer {
+export function test(call: Call): Review {
   const [table] = tablesOf(call);
-  using view = call.auth.snapshot();
-  const items = findDifferences(view, table, progress, call.warn);
+  return (view) =>
+    report(table, findDifferences(view, table, progress, call.warn));
+}
+
+function report(table: CsvTable, items: Difference[]): Answer {
   if (items.length === 0) return SUCCESS;
   const message = `${items.length} of ${table.rows.length} expectations failed`;
   const { exit, json } = failure(new AuthError("test_failed", message));
@@ -41,12 +44,12 @@ export function test(call: Call): Answer {
 function tablesOf({ operands, options }: Call): CsvTable[] {
   const renamed = options.column.map((pair): [string, string] => {
     const [, from, to = ""] = /^(.+)=(.*)$/s.exec(pair) ?? [];
-    if (isColumn(to)) return [from, to];
+    if (isKnownColumn(to)) return [from, to];
     const message = "--column takes FROM=TO, where TO is a column such as user";
     throw new AuthError("invalid_option", message);
   });
-  const naming = { ignored: options["ignore-column"], renamed };
+  const reading = { ignored: options["ignore-column"], renamed };
   return operands.map((path) =>
-    readTable(readInput(path, options.encoding), naming, progress)
+    readTable(readInput(path, options.encoding), reading, progress)
   );
 }

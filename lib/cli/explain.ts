@@ -1,133 +1,25 @@
 /** `Explain`: the library's reason in words, and the command that changes it. */
 import { quoteWord } from "../formats/shell_words.ts";
-import type { Allowance, Denial } from "../policy/explain.ts";
-import { type Fact, type FactKind, isNesting, KINDS } from "../policy/facts.ts";
+import { commandFor } from "../policy/changes.ts";
+import { type Allowance, type Denial, linksOf } from "../policy/explain.ts";
+import type { Fact, FactKind } from "../policy/facts.ts";
 import { DOT_SEGMENT } from "../policy/pattern.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
+import type { Naming } from "../policy/view.ts";
 import { figure, show, sorted } from "../text/strings.ts";
+import { formatTime } from "../text/time.ts";
 import { type Answer, verdict } from "./answer.ts";
 import type { Call } from "./command.ts";
 
 type Question = [operation: string, user: string, object: string];
 
-/** Spells a command for the shell. */
-type Spell = (words: string[]) => string;
+/** Spells commands for the shell, each of which adds or removes a fact. */
+type Spell = (...commands: string[][]) => string;
 
 /** How many links are tried, of a very long chain, for one that ends access. */
 const MOST_TRIALS = 20;
-
-/** The verdict of `CanAccess`, and then the reason. */
-export function explain({ auth, operands, options }: Call): Answer {
-  const dir = options.dir ? ["--dir", options.dir] : [];
-  const call: Spell = (words) =>
-    ["auth", ...dir, ...words].map(quoteWord).join(" ");
-  const question = operands as Question;
-  using view = auth.snapshot();
-  const explanation = view.explain(...question);
-  const reason = explanation.allowed
-    ? whyAllowed(question, explanation, view, call)
-    : whyDenied(question, explanation, view, call);
-  const { exit, lines, json } = verdict(explanation.allowed);
-  return { exit, lines: [...lines, ...reason], json: { ...json, explanation } };
-}
-
-function whyAllowed(
-  [operation, user, object]: Question,
-  { domains, types, pattern }: Allowance,
-  view: Snapshot,
-  call: Spell,
-): string[] {
-  const nestings = (kind: FactKind, chain: string[]): Fact[] =>
-    chain.slice(1).map((outer, at) => ({ kind, names: [chain[at], outer] }));
-  const links: Fact[] = [
-    { kind: "membership", names: [user, domains[0]] },
-    ...nestings("domainNesting", domains),
-    { kind: "right", names: [operation, domains.at(-1)!, types.at(-1)!] },
-    ...nestings("typeNesting", types).reverse(),
-    {
-      kind: pattern ? "pattern" : "assignment",
-      names: [pattern ?? object, types[0]],
-    },
-  ];
-  const trials = links.toSpliced(MOST_TRIALS / 2, links.length - MOST_TRIALS);
-  const cut = trials.find((link) =>
-    view.rehearse((policy) => {
-      policy.remove(link);
-      return !policy.canAccess(operation, user, object);
-    })
-  );
-  const { kind, names } = cut ?? links[0];
-  const advice = cut
-    ? "To deny it"
-    : "Other chains allow it too. To cut this one";
-  return [
-    ...links.map((link) => inWords(link, show(object))),
-    `${advice}: ${call([KINDS[kind].commands[1], ...names])}`,
-  ];
-}
-
-function inWords({ kind, names }: Fact, object: string): string {
-  const [a, b, c] = names.map(show);
-  if (kind === "membership") return `user ${a} is in domain ${b}`;
-  if (kind === "right") return `domain ${b} may ${a} type ${c}`;
-  if (isNesting(kind)) return `${KINDS[kind].fields[0]} ${a} is nested in ${b}`;
-  const how = kind === "pattern" ? ` by pattern ${a}` : "";
-  return `object ${object} has type ${b}${how}`;
-}
-
-function whyDenied(
-  [operation, user, object]: Question,
-  { missing, domains, types, holders }: Denial,
-  view: Snapshot,
-  call: Spell,
-): string[] {
-  if (missing === "name") return ["an empty or overlong name is never allowed"];
-  const named = (kind: string, names: string[]): string =>
-    names.length === 0
-      ? `no ${kind}`
-      : `${kind}${names.length > 1 ? "s" : ""} ${names.map(show).join(", ")}`;
-  const what = `${show(operation)} ${show(object)}`;
-  const facts = [
-    missing === "user"
-      ? `there is no user ${show(user)}`
-      : `user ${show(user)} is in ${named("domain", domains)}`,
-    `object ${show(object)} has ${named("type", types)}`,
-    `${named("domain", holders)} may ${what}`,
-  ];
-  if (DOT_SEGMENT.test(object)) {
-    facts.push("no wildcard matches a name with a . or .. segment");
-  }
-
-  // The fewest steps, through the most direct of the names that exist.
-  const granted = sorted(
-    view.facts("right", ["domain", missing === "type" ? domains : []])
-      .filter(({ names }) => names[0] === operation).map(({ names }) =>
-        names[2]
-      ),
-  )[0];
-  const domain = holders[0] ??
-    (domains[0] && view.userInfo(user, { direct: true })[0]);
-  const type = view.objectInfo(object, { direct: true })[0] ?? types[0];
-  const steps: string[][] = [];
-  if (missing === "type" && granted) {
-    steps.push(["SetType", object, granted]);
-  } else {
-    if (missing === "user") steps.push(["AddUser", user, "PASSWORD"]);
-    if (!domains.includes(domain)) {
-      steps.push(["SetDomain", user, domain ?? "DOMAIN"]);
-    }
-    if (!type) steps.push(["SetType", object, "TYPE"]);
-    if (holders.length === 0) {
-      steps.push(["AddAccess", operation, domain ?? "DOMAIN", type ?? "TYPE"]);
-    }
-  }
-  return [
-    `Missing: ${MISSING[missing]}`,
-    ...facts,
-    `To allow it: ${steps.map(call).join(" && ")}`,
-    ...steps.flatMap((step) => sideEffects(view, step)),
-  ];
-}
+/** How many of the rights that a step brings are named. */
+const MOST_NAMED = 8;
 
 const MISSING = {
   user: "the user",
@@ -136,11 +28,166 @@ const MISSING = {
   membership: "membership of a domain that holds the right",
 };
 
-/** How many of the rights that a step brings are named. */
-const MOST_NAMED = 8;
+/** The verdict of `CanAccess`, and then the reason. */
+export function explain(view: Snapshot, { operands, place }: Call): Answer {
+  const question = operands as Question;
+  const spell: Spell = (...commands) =>
+    commands.map((words) =>
+      ["auth", ...place, ...words].map(quoteWord).join(" ")
+    )
+      .join(" && ");
+  const explanation = view.explain(...question);
+  const reason = explanation.allowed
+    ? whyAllowed(question, explanation, view, spell)
+    : whyDenied(question, explanation, view, spell);
+  const { exit, lines, json } = verdict(explanation.allowed);
+  return { exit, lines: [...lines, ...reason], json: { ...json, explanation } };
+}
+
+function whyAllowed(
+  question: Question,
+  chain: Allowance,
+  view: Snapshot,
+  spell: Spell,
+): string[] {
+  const links = chain.facts ?? linksOf(question, chain);
+  const trials = links.toSpliced(MOST_TRIALS / 2, links.length - MOST_TRIALS);
+  const cut = trials.find((link) =>
+    view.rehearse((policy) => {
+      policy.remove(link);
+      return !policy.canAccess(...question);
+    })
+  );
+  const advice = cut
+    ? "To deny it"
+    : "Other chains allow it too. To cut this one";
+  return [
+    ...links.map((link) => inWords(link, question)),
+    `${advice}: ${spell(commandFor(cut ?? links[0], "remove"))}`,
+  ];
+}
+
+function whyDenied(
+  question: Question,
+  denial: Denial,
+  view: Snapshot,
+  spell: Spell,
+): string[] {
+  const [operation, user, object] = question;
+  const { missing, domains, types, holders, facts = [] } = denial;
+  if (missing === "name") return ["an empty or overlong name is never allowed"];
+  const narrowest = narrowestSteps(question, view);
+  const advice = [
+    `To allow it: ${spell(...narrowest)}`,
+    ...narrowest.flatMap((step) => sideEffects(view, step)),
+  ];
+  if (
+    missing === "suspension" || missing === "denial" || missing === "expiry"
+  ) {
+    const lead = missing === "expiry" ? "Expired: " : "";
+    return [...facts.map((fact) => lead + inWords(fact, question)), ...advice];
+  }
+  const named = (kind: string, names: string[]): string =>
+    names.length === 0
+      ? `no ${kind}`
+      : `${kind}${names.length > 1 ? "s" : ""} ${names.map(show).join(", ")}`;
+  const wider = widerSteps(question, denial, view);
+  return [
+    `Missing: ${MISSING[missing]}`,
+    missing === "user"
+      ? `there is no user ${show(user)}`
+      : `user ${show(user)} is in ${named("domain", domains)}`,
+    `object ${show(object)} has ${named("type", types)}`,
+    `${named("domain", holders)} may ${show(operation)} ${show(object)}`,
+    ...DOT_SEGMENT.test(object)
+      ? ["no wildcard matches a name with a . or .. segment"]
+      : [],
+    ...advice,
+    ...wider.length > 0 ? [`Or: ${spell(...wider)}`] : [],
+    ...wider.flatMap((step) => sideEffects(view, step)),
+  ];
+}
+
+function inWords(
+  { kind, names, all, until }: Fact,
+  [, , object]: Question,
+): string {
+  const [a, b, c] = names.map(show);
+  const act = all ? "do all operations on" : a;
+  const words: Partial<Record<FactKind, string>> = {
+    membership: `user ${a} is in domain ${b}`,
+    domainNesting: `domain ${a} is nested in ${b}`,
+    right: `domain ${b} may ${act} type ${c}`,
+    denial: `domain ${b} has a denial: it may not ${
+      all ? "do anything on" : a
+    } type ${c}`,
+    typeNesting: `type ${a} is nested in ${b}`,
+    assignment: `object ${a} has type ${b}`,
+    pattern: `object ${show(object)} has type ${b} by pattern ${a}`,
+    grant: `user ${b} has a grant to ${act} object ${c}`,
+    suspension: `user ${a} is suspended`,
+  };
+  return words[kind] + (until ? ` until ${formatTime(until)}` : "");
+}
+
+/** Clears what is in the way, and grants the one thing if need be. */
+function narrowestSteps(question: Question, view: Snapshot): string[][] {
+  return view.rehearse((policy) => {
+    const steps = [];
+    if (!policy.hasUser(question[1])) {
+      steps.push(["AddUser", question[1], "PASSWORD"]);
+    }
+    for (let why; !(why = policy.explain(...question)).allowed;) {
+      const obstacle = why.facts?.find(({ kind }) => kind === why!.missing);
+      if (!obstacle) return [...steps, ["Grant", ...question]];
+      policy.remove(obstacle);
+      steps.push(commandFor(obstacle, "remove"));
+    }
+    return steps;
+  });
+}
+
+/**
+ * The fewest steps through domains and types, by the most direct of the names
+ * that exist. None if they would run into a denial.
+ */
+function widerSteps(
+  [operation, user, object]: Question,
+  { missing, domains, types, holders }: Denial,
+  view: Snapshot,
+): string[][] {
+  const naming: Naming = ["domain", missing === "type" ? domains : []];
+  const [granted] = sorted(
+    view.facts("right", { naming })
+      .filter(({ names, all }) => all || names[0] === operation)
+      .map(({ names }) => names[2]),
+  );
+  const domain = holders[0] ??
+    (domains[0] && view.userInfo(user, { direct: true })[0]) ?? "DOMAIN";
+  const type = view.objectInfo(object, { direct: true })[0] ?? types[0];
+  const facts: Fact[] = [];
+  if (missing === "user") facts.push({ kind: "user", names: [user] });
+  if (!granted && !domains.includes(domain)) {
+    facts.push({ kind: "membership", names: [user, domain] });
+  }
+  if (!type) {
+    facts.push({ kind: "assignment", names: [object, granted ?? "TYPE"] });
+  }
+  if (!granted && holders.length === 0) {
+    facts.push({ kind: "right", names: [operation, domain, type ?? "TYPE"] });
+  }
+  const works = view.rehearse((policy) => {
+    for (const fact of facts) policy.add(fact);
+    return policy.canAccess(operation, user, object);
+  });
+  return (works ? facts : []).map((fact) =>
+    commandFor(fact, "add").concat(fact.kind === "user" ? "PASSWORD" : [])
+  );
+}
 
 /** All that a proposed step would allow. */
-function sideEffects(view: Snapshot, [command, a, b, c]: string[]): string[] {
+function sideEffects(view: Snapshot, step: string[]): string[] {
+  const [command, a, b, c] = step;
   if (command === "AddAccess") {
     return [
       `AddAccess lets every user of ${show(b)} ${show(a)} every object of ${
@@ -148,21 +195,32 @@ function sideEffects(view: Snapshot, [command, a, b, c]: string[]): string[] {
       }`,
     ];
   }
-  if (command === "AddUser") return [];
+  if (command === "RemoveDenial" || command === "--all-operations") {
+    return [
+      `RemoveDenial lifts it for every user of ${show(b)} and object of ${
+        show(c)
+      }`,
+    ];
+  }
   const isUser = command === "SetDomain";
+  if (!isUser && command !== "SetType") return [];
   const brought = view.rehearse((policy) => {
     if (isUser) policy.add({ kind: "user", names: [a] });
     const groups = () => isUser ? policy.userInfo(a) : policy.objectInfo(a);
     const before = new Set(groups());
     policy.add({ kind: isUser ? "membership" : "assignment", names: [a, b] });
     const gained = groups().filter((name) => !before.has(name));
-    return policy.facts("right", [isUser ? "domain" : "type", gained]);
-  }).map(({ names }) => names.map(show)).map(([operation, domain, type]) =>
-    isUser ? `${operation} type ${type}` : `domain ${domain} ${operation} it`
-  );
-  const all = sorted(new Set(brought));
-  const more = all.splice(MOST_NAMED).length;
-  if (more > 0) all.push(`and ${figure(more)} more`);
+    return policy.facts("right", {
+      naming: [isUser ? "domain" : "type", gained],
+    });
+  }).map(({ names, all }) => {
+    const [operation, domain, type] = names.map(show);
+    const act = all ? "do all operations on" : operation;
+    return isUser ? `${act} type ${type}` : `domain ${domain} ${act} it`;
+  });
+  const named = sorted(new Set(brought));
+  const more = named.splice(MOST_NAMED).length;
+  if (more > 0) named.push(`and ${figure(more)} more`);
   const who = isUser ? ` ${show(a)}` : "";
-  return all.length > 0 ? [`${command} lets${who} ${all.join(", ")}`] : [];
+  return named.length > 0 ? [`${command} lets${who} ${named.join(", ")}`] : [];
 }

@@ -42,12 +42,12 @@ function overview(commands: readonly Command[]): string[] {
 
 function page(command: Command): string[] {
   const options = OPTIONS.filter(({ name }) =>
-    GENERAL.includes(name) || command.options?.includes(name)
+    GENERAL.includes(name) || command.options.includes(name)
   );
   return [
     `Usage: auth [options] ${command.usage}`,
     "",
-    `${command.summary}.`,
+    `${command.summary}. ${command.note ?? ""}`.trimEnd(),
     "",
     "Options:",
     ...options.map(optionLine),

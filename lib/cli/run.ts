@@ -3,11 +3,11 @@ import { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import type { Warn } from "../formats/warnings.ts";
 import { show } from "../text/strings.ts";
-import { type Answer, failure, list, SUCCESS } from "./answer.ts";
-import type { Call, Command } from "./command.ts";
-import { findCommand, requireCount } from "./command.ts";
+import { parseTime } from "../text/time.ts";
+import { type Answer, failure, SUCCESS } from "./answer.ts";
+import { type Call, stepOf } from "./command.ts";
 import { COMMANDS, onDemand } from "./commands.ts";
-import { type Arguments, GENERAL, parseArguments } from "./options.ts";
+import { type Arguments, parseArguments } from "./options.ts";
 import { print } from "./terminal.ts";
 
 /** A file with more mistakes than this has the same one on many lines. */
@@ -36,32 +36,28 @@ export async function answer(
 }
 
 async function dispatch(
-  { options, given, words, mistake }: Arguments,
+  parsed: Arguments,
   hints?: string[],
 ): Promise<Answer> {
+  const { options, words, mistake } = parsed;
   if (mistake) throw mistake;
   if (options.help) return (await onDemand()).help(COMMANDS, words);
   if (options.version) return (await onDemand()).version();
 
-  const { command, operands } = findCommand(COMMANDS, words);
-  for (const { name } of given) {
-    if (GENERAL.includes(name) || command.options?.includes(name)) continue;
-    const message = `invalid option --${name} for ${command.name}`;
-    throw new AuthError("invalid_option", message);
-  }
+  const step = stepOf(COMMANDS, parsed);
   const passwordFile = options["password-file"];
-  requireCount(command, operands.length + (passwordFile ? 1 : 0));
   if (passwordFile) {
     const { readPassword } = await onDemand();
-    operands.push(readPassword(passwordFile, options.encoding));
+    step.operands.push(readPassword(passwordFile, options.encoding));
   }
 
   const dir = options.dir ?? (variable("AUTH_DIR") || "./tables");
   using auth = Auth.open(dir);
   const warn = options.strict ? refuse : hints && warnInto(hints);
-  const call = { auth, operands, options, commands: COMMANDS, warn };
-  const answer = await perform(command, call).catch(failure) ?? SUCCESS;
-  if (hints && answer.exit < 2 && command.group !== "Shell") {
+  const place = options.dir ? ["--dir", options.dir] : [];
+  const call = { ...step, auth, options, commands: COMMANDS, place, warn };
+  const answer = await perform(call, hints).catch(failure) ?? SUCCESS;
+  if (hints && answer.exit < 2 && step.command.group !== "Shell") {
     if (!auth.hasState()) hints.push(`there is no state in ${show(dir)}`);
   }
   return answer;
@@ -84,18 +80,26 @@ const refuse: Warn = (path, line, warning) => {
 function warnInto(hints: string[]): Warn {
   let count = 0;
   return (path, line, warning) => {
-    hints[Math.min(count, MOST_WARNINGS)] = ++count > MOST_WARNINGS
-      ? `warning: and ${count - MOST_WARNINGS} more`
-      : `warning: ${show(path)}: line ${line}: ${warning}`;
+    if (++count > MOST_WARNINGS + 1) hints.pop();
+    hints.push(
+      count > MOST_WARNINGS
+        ? `warning: and ${count - MOST_WARNINGS} more`
+        : `warning: ${show(path)}: line ${line}: ${warning}`,
+    );
   };
 }
 
-async function perform(command: Command, call: Call): Promise<Answer | void> {
-  const { auth, operands, options } = call;
-  if (command.run) return await command.run(call);
-  if (command.list) {
-    using view = auth.snapshot();
-    return list(command.list(view, operands, options));
+async function perform(call: Call, hints?: string[]): Promise<Answer | void> {
+  const { auth, command, options } = call;
+  const at = options.at ? parseTime(options.at) : undefined;
+  if (at && +at < Date.now()) {
+    hints?.push("--at is past, so this is the answer for now");
   }
-  await auth.update((policy) => command.change!(policy, operands));
+  const review = command.review ?? await command.loadReview?.(call);
+  if (review) {
+    using view = auth.snapshot({ at });
+    return review(view, call);
+  }
+  if (command.run) return await command.run(call);
+  await auth.update((policy) => command.change!(policy, call));
 }

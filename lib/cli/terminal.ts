@@ -1,6 +1,6 @@
 /** The only code that prints. */
-import { figure, toJson } from "../text/strings.ts";
-import type { Answer } from "./answer.ts";
+import { figure } from "../text/strings.ts";
+import { type Answer, jsonOf } from "./answer.ts";
 
 const BATCH_LENGTH = 2 ** 16;
 const PROGRESS_MS = 100;
@@ -13,7 +13,7 @@ export function print(answer: Answer, json: boolean, hints: string[]): number {
   if (progressAt !== undefined) aside(CLEAR_LINE);
   try {
     let batch = "";
-    for (const line of json ? [toJson(answer.json)] : answer.lines) {
+    for (const line of json ? [jsonOf(answer)] : answer.lines) {
       batch += `${line}\n`;
       if (batch.length < BATCH_LENGTH) continue;
       write(Deno.stdout, batch);

@@ -1,7 +1,10 @@
 /** `Export spicedb`: the policy as a schema and relationships. */
 import { AuthError } from "../error.ts";
+import { type FactKind, isRule, KINDS } from "../policy/facts.ts";
+import { ALL } from "../policy/table.ts";
 import type { PolicyView } from "../policy/view.ts";
-import { toJson } from "../text/strings.ts";
+import { sorted, toJson } from "../text/strings.ts";
+import { formatTime } from "../text/time.ts";
 
 /** How one kind of name is spelled in SpiceDB. docs/spicedb.md has examples. */
 interface Spelling {
@@ -27,6 +30,17 @@ const OPERATION: Spelling = {
   digest: "___",
 };
 
+/** The relationship for each kind of fact, from its names as spelled there. */
+const RELATIONSHIPS = new Map<FactKind, (names: string[]) => string>([
+  ["membership", ([user, domain]) => `domain:${domain}#member@user:${user}`],
+  ["domainNesting", ([a, b]) => `domain:${b}#member@domain:${a}#member`],
+  ["assignment", ([object, type]) => `object:${object}#type@type:${type}`],
+  ["typeNesting", ([a, b]) => `type:${a}#parent@type:${b}`],
+  ["right", ([op, d, type]) => `type:${type}#has${op}@domain:${d}#member`],
+  ["denial", ([op, d, type]) => `type:${type}#not${op}@domain:${d}#member`],
+  ["grant", ([op, user, object]) => `object:${object}#got${op}@user:${user}`],
+]);
+
 const utf8 = new TextEncoder();
 
 /** The lines of the YAML that `zed import` takes. */
@@ -37,69 +51,105 @@ export async function toSpiceDb(view: PolicyView): Promise<string[]> {
       "SpiceDB has no patterns; replace those of ListPatterns with SetType first",
     );
   }
-  const rights = view.listAccess();
-  const operations = new Set(rights.map(({ operation }) => operation));
-  const [users, inDomains, ofTypes, inTypes] = (
-    ["membership", "domainNesting", "assignment", "typeNesting"] as const
-  ).map((kind) => view.facts(kind).map(({ names }) => names));
+  // Nothing is allowed to a user who is in no relationship.
+  const suspended = new Set(
+    view.facts("suspension").map(({ names }) => names[0]),
+  );
+  const facts = [...RELATIONSHIPS.keys()].flatMap((kind) => {
+    const at = KINDS[kind].fields.indexOf("user");
+    return view.facts(kind).filter(({ names }) => !suspended.has(names[at]));
+  });
+  const rules = (["right", "denial", "grant"] as const).flatMap((kind) =>
+    view.facts(kind)
+  );
+  const operations = sorted(new Set(rules.map(({ names }) => names[0])));
 
-  const legend: string[] = [];
+  const legend = [...suspended].map((user) =>
+    `# user ${quote(user)} is suspended, and left out`
+  );
   const op = await speller(OPERATION, operations, legend);
   const id = await speller(
     ID,
-    [
-      ...users.map(([user]) => user),
-      ...view.listDomains(),
-      ...ofTypes.map(([object]) => object),
-      ...view.listTypes(),
-    ],
+    facts.values().flatMap(({ kind, names }) => names.slice(+isRule(kind))),
     legend,
   );
-  const members = (domain: string): string => `domain:${id(domain)}#member`;
-  const relationships = [
-    ...users.map(([user, domain]) => `${members(domain)}@user:${id(user)}`),
-    ...inDomains.map(([inner, outer]) => `${members(outer)}@${members(inner)}`),
-    ...ofTypes.map(([object, type]) =>
-      `object:${id(object)}#type@type:${id(type)}`
-    ),
-    ...inTypes.map(([inner, outer]) =>
-      `type:${id(inner)}#parent@type:${id(outer)}`
-    ),
-    ...rights.map(({ operation, domain, type }) =>
-      `type:${id(type)}#has_${op(operation)}@${members(domain)}`
-    ),
-  ];
+  const suffix = (operation: string): string =>
+    operation === ALL ? "all" : `_${op(operation)}`;
+  const relationships = facts.map(({ kind, names, until }) => {
+    const spelled = names.map((name, at) =>
+      at === 0 && isRule(kind) ? suffix(name) : id(name)
+    );
+    const end = until ? `[expiration:${formatTime(until)}]` : "";
+    return RELATIONSHIPS.get(kind)!(spelled) + end;
+  });
+  const schema = schemaFor(operations.map(suffix), {
+    denials: rules.some(({ kind }) => kind === "denial"),
+    grants: rules.some(({ kind }) => kind === "grant"),
+    ends: facts.some(({ until }) => until),
+  });
   const indent = (line: string): string => line && `  ${line}`;
   return [
     ...legend,
     "schema: |-",
-    ...schemaFor([...operations].map(op)).map(indent),
+    ...schema.map(indent),
     relationships.length > 0 ? "relationships: |-" : 'relationships: ""',
     ...relationships.map(indent),
   ];
 }
 
-function schemaFor(operations: string[]): string[] {
+/** It has only the parts that the policy uses. Each operation is a suffix. */
+function schemaFor(
+  suffixes: string[],
+  { denials, grants, ends }: Record<"denials" | "grants" | "ends", boolean>,
+): string[] {
+  const ending = (subject: string): string =>
+    ends ? `${subject} | ${subject} with expiration` : subject;
+  const union = (prefix: string, op: string): string =>
+    op !== "all" && suffixes.includes("all")
+      ? `${prefix}${op} + ${prefix}all`
+      : prefix + op;
+  const onObject = (op: string): string => {
+    const allowed = `type->can${op}${grants ? ` + ${union("got", op)}` : ""}`;
+    return denials ? `(${allowed}) - type->ban${op}` : allowed;
+  };
   return [
+    ...ends ? ["use expiration", ""] : [],
     "definition user {}",
     "",
     "definition domain {",
-    "  relation member: user | domain#member",
+    `  relation member: ${ending("user")} | domain#member`,
     "}",
     "",
     "definition type {",
     "  relation parent: type",
-    ...operations.flatMap((name) => [
-      `  relation has_${name}: domain#member`,
-      `  permission can_${name} = has_${name} + parent->can_${name}`,
+    ...suffixes.flatMap((op) => [
+      `  relation has${op}: ${ending("domain#member")}`,
+      `  permission can${op} = ${union("has", op)} + parent->can${op}`,
+      ...!denials ? [] : [
+        `  relation not${op}: domain#member`,
+        `  permission ban${op} = ${union("not", op)} + parent->ban${op}`,
+      ],
     ]),
     "}",
     "",
     "definition object {",
     "  relation type: type",
-    ...operations.map((name) => `  permission can_${name} = type->can_${name}`),
+    ...suffixes.flatMap((op) => [
+      ...grants ? [`  relation got${op}: ${ending("user")}`] : [],
+      `  permission ${op === "all" ? "other_operations" : `can${op}`} = ${
+        onObject(op)
+      }`,
+    ]),
     "}",
   ];
+}
+
+/** YAML allows only printable characters, even in a comment. */
+function quote(name: string): string {
+  return toJson(name).replace(
+    /[\ufeff\ufffe\uffff]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16)}`,
+  );
 }
 
 /** Spells the given names. Each digest gets a line in the legend. */
@@ -118,12 +168,7 @@ async function speller(
     if (spelled.length > longest) {
       const sum = await crypto.subtle.digest("SHA-256", utf8.encode(name));
       spelled = digest + new Uint8Array(sum, 0, 24).toHex();
-      // YAML allows only printable characters, even in a comment.
-      const json = toJson(name).replace(
-        /[\ufeff\ufffe\uffff]/g,
-        (char) => `\\u${char.charCodeAt(0).toString(16)}`,
-      );
-      legend.push(`# ${spelled} is ${json}`);
+      legend.push(`# ${spelled} is ${quote(name)}`);
     }
     if (spelled !== name) respelled.set(name, spelled);
   }

@@ -1,27 +1,66 @@
 /** The one decision. Checks, explanations and reviews all come through here. */
-import type { Rights } from "./table.ts";
+import { isName } from "../text/names.ts";
+import { ALL, type Names, type Rights } from "./table.ts";
 
-/** A domain that holds some rights. */
+/** A domain with its rights, or with its denials. */
 export interface Holder {
   readonly domain: string;
-  readonly rights: Rights;
+  readonly rules: Rights;
+  /** The types on which it has all operations. */
+  readonly all: Names | undefined;
+}
+
+/** What bears on a user. */
+export interface Subject {
+  readonly suspended: boolean;
+  readonly rights: readonly Holder[];
+  readonly denials: readonly Holder[];
+}
+
+/** What bears on an object. */
+export interface Target {
+  readonly types: readonly string[];
+  /** Those, and the types that a `..` in its name keeps from it. */
+  readonly deniable: readonly string[];
+  readonly grants: Rights | undefined;
 }
 
 /**
- * The right by which a user of these domains may do the operation on an object
- * of these types. Without one, the answer is no.
+ * Allowed when the user is not suspended, no denial applies, and a right or a
+ * grant applies. Gives what decides; without any of these, the answer is no.
  */
 export function decide(
+  subject: Subject,
+  user: string,
+  operation: string,
+  { types, deniable, grants }: Target,
+): "suspension" | "denial" | "right" | "grant" | undefined {
+  if (operation === ALL) return undefined;
+  if (subject.suspended) return "suspension";
+  if (holderOf(subject.denials, operation, deniable)) return "denial";
+  if (holderOf(subject.rights, operation, types)) return "right";
+  if (grants?.get(operation)?.has(user)) return "grant";
+  if (grants?.get(ALL)?.has(user) && isName(operation)) return "grant";
+  return undefined;
+}
+
+/** The first of the domains that has a rule for the operation on such a type. */
+export function holderOf(
   holders: readonly Holder[],
   operation: string,
   types: readonly string[],
-): { domain: string; type: string } | undefined {
-  for (const { domain, rights } of holders) {
-    const granted = rights.get(operation);
-    if (granted === undefined) continue;
-    for (const type of types) {
-      if (granted.has(type)) return { domain, type };
+): Holder | undefined {
+  for (const holder of holders) {
+    const named = holder.rules.get(operation);
+    if (named && hasAny(named, types)) return holder;
+    if (holder.all && hasAny(holder.all, types) && isName(operation)) {
+      return holder;
     }
   }
   return undefined;
+}
+
+function hasAny(names: Names, types: readonly string[]): boolean {
+  for (const type of types) if (names.has(type)) return true;
+  return false;
 }

@@ -1,5 +1,6 @@
 /** Changes laid over tables that stay as they are until a store commits. */
-import { perTable, type Rows, type TableName, type Tables } from "./facts.ts";
+import type { Rows, TableName, Tables } from "./facts.ts";
+import { KINDS, perTable, TABLES } from "./facts.ts";
 import { mentioning, type Names, type Table } from "./table.ts";
 
 /** After this many look-ups, one scan is cheaper than going on row by row. */
@@ -10,17 +11,21 @@ export type Draft = { readonly [T in TableName]: DraftTable<Rows[T]> };
 
 /** A draft that has no changes yet. */
 export function draftOf(tables: Tables): Draft {
-  return perTable((table) => new DraftTable<unknown>(tables[table]));
+  return perTable((table) =>
+    new DraftTable<unknown>(tables[table], KINDS[TABLES.get(table)!].ends)
+  );
 }
 
 /** A table being changed. */
 export class DraftTable<Row> implements Table<Row> {
   /** The rows that were touched; `undefined` for one that was deleted. */
   readonly changes: Map<string, Row | undefined> = new Map();
+  readonly hasEnds: boolean;
   #base: Table<Row>;
   #lookups = 0;
 
-  constructor(base: Table<Row>) {
+  constructor(base: Table<Row>, hasEnds: boolean = false) {
+    this.hasEnds = hasEnds;
     this.#base = base;
   }
 

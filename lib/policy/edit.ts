@@ -1,10 +1,11 @@
 /** Adds and removes facts of any kind, under the rules that hold for all. */
 import { AuthError } from "../error.ts";
 import { type Entity, requireGiven, requireName } from "../text/names.ts";
+import { rowHasEnds } from "./clock.ts";
 import type { Draft, DraftTable } from "./draft.ts";
-import type { AnyRow, Fact } from "./facts.ts";
-import { isDeclared, isNesting, KIND_NAMES, KINDS } from "./facts.ts";
-import { factsNaming, has } from "./find.ts";
+import type { AnyRow, Fact, Tables } from "./facts.ts";
+import { isDeclared, isNesting, isRule, KIND_NAMES, KINDS } from "./facts.ts";
+import { factsIn, factsNaming, lookUp } from "./find.ts";
 import { CycleGuard } from "./nesting.ts";
 import { requirePattern } from "./pattern.ts";
 import type { Names, Rights } from "./table.ts";
@@ -16,10 +17,13 @@ export function add(draft: Draft, fact: Fact): void {
   const { kind, names } = fact;
   const { fields, table } = KINDS[kind];
   const user = kind === "user" ? -1 : fields.indexOf("user");
-  fields.forEach((field, at) => at === user || requireName(field, names[at]!));
+  fields.forEach((field, at) => {
+    if (at !== user && !(at === 0 && fact.all)) requireName(field, names[at]!);
+  });
   if (user !== -1) requireFact(draft, { kind: "user", names: [names[user]!] });
   if (kind === "pattern") requirePattern(names[0]!);
-  if (has(draft, fact)) return;
+  const known = lookUp(draft, fact);
+  if (known && known.until?.getTime() === fact.until?.getTime()) return;
   if (isNesting(kind)) {
     const parents = draft[table] as DraftTable<Names>;
     guards.getOrInsertComputed(parents, () => new CycleGuard(parents))
@@ -34,20 +38,40 @@ export function add(draft: Draft, fact: Fact): void {
   if (!isDeclared(kind)) edit(draft, fact, "add");
 }
 
-/** Removes a fact, and with a user, domain or type all that names it. */
-export function remove(draft: Draft, fact: Fact): void {
+/**
+ * Removes a fact, and with a user, domain or type all that names it. `live` is
+ * the draft without what has expired, which counts as not there.
+ */
+export function remove(draft: Draft, live: Tables, fact: Fact): void {
   const { kind, names } = fact;
   const { fields } = KINDS[kind];
-  fields.forEach((field, at) => requireGiven(field, names[at]!));
+  fields.forEach((field, at) =>
+    (at === 0 && fact.all) || requireGiven(field, names[at]!)
+  );
   // A rule is there or not. Of other facts, it helps to know which name is not.
-  for (const [at, field] of fields[0] === "operation" ? [] : fields.entries()) {
+  for (const [at, field] of isRule(kind) ? [] : fields.entries()) {
     if (isDeclared(field)) {
-      requireFact(draft, { kind: field, names: [names[at]!] });
+      requireFact(live, { kind: field, names: [names[at]!] });
     }
   }
-  requireFact(draft, fact);
+  requireFact(live, fact);
   if (isDeclared(kind)) removeNaming(draft, kind, names[0]!);
   else edit(draft, fact, "delete");
+}
+
+/** Removes every fact whose end has come. */
+export function removeExpired(draft: Draft, now: number): void {
+  for (const kind of KIND_NAMES.filter((kind) => KINDS[kind].ends)) {
+    const rows = Iterator.from<[string, AnyRow]>(draft[KINDS[kind].table]);
+    for (
+      const fact of factsIn(
+        kind,
+        rows.filter(([, row]) => rowHasEnds(row)),
+      )
+    ) {
+      if (fact.until && +fact.until <= now) edit(draft, fact, "delete");
+    }
+  }
 }
 
 /** Removes every fact that names this user, object and so on. */
@@ -59,32 +83,44 @@ export function removeNaming(draft: Draft, entity: Entity, name: string): void {
   }
 }
 
-function requireFact(draft: Draft, fact: Fact): void {
-  if (!has(draft, fact)) throw new AuthError(KINDS[fact.kind].absent);
+function requireFact(tables: Tables, fact: Fact): void {
+  if (!lookUp(tables, fact)) throw new AuthError(KINDS[fact.kind].absent);
 }
 
 /** Changes the row that holds a fact, and leaves no empty part in it. */
 function edit(
   draft: Draft,
-  { kind, names }: Fact,
+  { kind, names, until }: Fact,
   how: "add" | "delete",
 ): void {
   const rows: DraftTable<AnyRow> = draft[KINDS[kind].table];
   const [key, second, third] = KINDS[kind].path.map((place) => names[place]!);
-  if (second === undefined) return rows.delete(key!);
+  if (second === undefined) {
+    return how === "add" ? rows.set(key!, true) : rows.delete(key!);
+  }
   const rights = third === undefined ? undefined : rows.edit(key!, copyRights);
   const members = rights?.getOrInsertComputed(second, () => new Set()) ??
     rows.edit(key!, copyNames);
-  members[how](third ?? second);
+  const member = third ?? second;
+  members[how](member);
+  if (how === "add" && until) (members.ends ??= new Map()).set(member, +until);
+  else if (members.ends?.delete(member) && members.ends.size === 0) {
+    members.ends = undefined;
+  }
   if (members.size === 0) rights?.delete(second);
   if ((rights ?? members).size === 0 && !isNesting(kind)) rows.delete(key!);
 }
 
-function copyNames(row?: AnyRow): Set<string> {
-  return new Set(row as Names | undefined);
+type OwnNames = Set<string> & { ends?: Map<string, number> | undefined };
+
+function copyNames(row?: AnyRow): OwnNames {
+  const names = row as Names | undefined;
+  const copy: OwnNames = new Set(names);
+  if (names?.ends) copy.ends = new Map(names.ends);
+  return copy;
 }
 
-function copyRights(row?: AnyRow): Map<string, Set<string>> {
+function copyRights(row?: AnyRow): Map<string, OwnNames> {
   const rights = row as Rights | undefined ?? [];
   return new Map(Array.from(rights, ([key, names]) => [key, copyNames(names)]));
 }

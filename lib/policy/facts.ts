@@ -16,7 +16,10 @@ export type FactKind =
   | "assignment"
   | "pattern"
   | "typeNesting"
-  | "right";
+  | "right"
+  | "denial"
+  | "grant"
+  | "suspension";
 
 /** One thing that a policy says, such as that ann is in staff. */
 export interface Fact {
@@ -24,6 +27,10 @@ export interface Fact {
   kind: FactKind;
   /** In the order of the operands of the command that adds it. */
   names: string[];
+  /** It is for all operations, and its first name is empty. */
+  all?: true;
+  /** It holds before this time, and not from then on. */
+  until?: Date;
 }
 
 /** What each table holds under a name. Only `Names` that declare may be empty. */
@@ -36,6 +43,9 @@ export interface Rows {
   patterns: Names;
   types: Names;
   access: Rights;
+  denials: Rights;
+  grants: Rights;
+  suspended: true;
 }
 
 interface Description {
@@ -48,6 +58,10 @@ interface Description {
   commands: [add: string, remove: string];
   /** The error for removing one that is not there. */
   absent: AuthErrorCode;
+  /** Whether it may have an end. */
+  ends?: true;
+  /** Whether version 1 of the state file lacks its table. */
+  newer?: true;
 }
 
 /** Every kind of fact. None names anything that a later one declares. */
@@ -56,12 +70,15 @@ export const KINDS: Record<FactKind, Description> = {
   user:          { fields: ["user"],                        table: "users",       path: [0],       commands: ["AddUser", "RemoveUser"],      absent: "no_such_user" },
   domain:        { fields: ["domain"],                      table: "domains",     path: [0],       commands: ["AddDomain", "RemoveDomain"],  absent: "no_such_domain" },
   type:          { fields: ["type"],                        table: "types",       path: [0],       commands: ["AddType", "RemoveType"],      absent: "no_such_type" },
-  membership:    { fields: ["user", "domain"],              table: "memberships", path: [0, 1],    commands: ["SetDomain", "UnsetDomain"],   absent: "no_such_assignment" },
+  membership:    { fields: ["user", "domain"],              table: "memberships", path: [0, 1],    commands: ["SetDomain", "UnsetDomain"],   absent: "no_such_assignment", ends: true },
   domainNesting: { fields: ["domain", "domain"],            table: "domains",     path: [0, 1],    commands: ["NestDomain", "UnnestDomain"], absent: "no_such_assignment" },
   assignment:    { fields: ["object", "type"],              table: "objects",     path: [0, 1],    commands: ["SetType", "UnsetType"],       absent: "no_such_assignment" },
   pattern:       { fields: ["pattern", "type"],             table: "patterns",    path: [0, 1],    commands: ["SetPattern", "UnsetPattern"], absent: "no_such_assignment" },
   typeNesting:   { fields: ["type", "type"],                table: "types",       path: [0, 1],    commands: ["NestType", "UnnestType"],     absent: "no_such_assignment" },
-  right:         { fields: ["operation", "domain", "type"], table: "access",      path: [1, 0, 2], commands: ["AddAccess", "RemoveAccess"],  absent: "no_such_right" },
+  right:         { fields: ["operation", "domain", "type"], table: "access",      path: [1, 0, 2], commands: ["AddAccess", "RemoveAccess"],  absent: "no_such_right", ends: true },
+  denial:        { fields: ["operation", "domain", "type"], table: "denials",     path: [1, 0, 2], commands: ["AddDenial", "RemoveDenial"],  absent: "no_such_denial", newer: true },
+  grant:         { fields: ["operation", "user", "object"], table: "grants",      path: [2, 0, 1], commands: ["Grant", "Revoke"],            absent: "no_such_grant", ends: true, newer: true },
+  suspension:    { fields: ["user"],                        table: "suspended",   path: [0],       commands: ["SuspendUser", "ResumeUser"],  absent: "not_suspended", newer: true },
 };
 
 /** The name of a table. */
@@ -96,6 +113,11 @@ export function isDeclared(name: string): name is "user" | "domain" | "type" {
 /** Whether facts of the kind nest one name in another of its own sort. */
 export function isNesting(kind: FactKind): boolean {
   return KINDS[kind].fields[0] === KINDS[kind].fields[1];
+}
+
+/** Whether facts of the kind name an operation, or all of them. */
+export function isRule(kind: FactKind): boolean {
+  return KINDS[kind].fields[0] === "operation";
 }
 
 /** One value for each table. The caller vouches for the type of each. */

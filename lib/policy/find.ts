@@ -3,18 +3,34 @@ import type { Entity } from "../text/names.ts";
 import { sorted } from "../text/strings.ts";
 import type { AnyRow, Fact, FactKind, Tables } from "./facts.ts";
 import { KINDS } from "./facts.ts";
-import { mentioning, type Names, type Rights, type Table } from "./table.ts";
+import type { Names, Rights, Table } from "./table.ts";
+import { ALL, mentioning } from "./table.ts";
 
-/** Whether the fact is in the tables. */
-export function has(tables: Tables, { kind, names }: Fact): boolean {
+/** The fact with these names as the tables have it, if they do. */
+export function lookUp(
+  tables: Tables,
+  { kind, names }: Fact,
+): Fact | undefined {
   const { table, path } = KINDS[kind];
   let at: unknown = tables[table];
   for (const place of path) {
-    if (at instanceof Set) return at.has(names[place]);
-    at = (at as Table<unknown>).get(names[place]!);
-    if (at === undefined) return false;
+    const name = names[place]!;
+    if (at instanceof Set) {
+      return at.has(name)
+        ? factOf(kind, names, (at as Names).ends?.get(name))
+        : undefined;
+    }
+    at = (at as Table<unknown>).get(name);
+    if (at === undefined) return undefined;
   }
-  return true;
+  return { kind, names };
+}
+
+function factOf(kind: FactKind, names: string[], end?: number): Fact {
+  const fact: Fact = { kind, names };
+  if (names[0] === ALL) fact.all = true;
+  if (end !== undefined) fact.until = new Date(end);
+  return fact;
 }
 
 /** The facts of a kind in some rows of its table; those with a name in `only`. */
@@ -26,16 +42,22 @@ export function factsIn(
   const { path } = KINDS[kind];
   const facts: Fact[] = [];
   const names = path.map(() => "");
-  const visit = (depth: number, name: string, below?: unknown): void => {
+  const visit = (
+    depth: number,
+    name: string,
+    below?: unknown,
+    end?: number,
+  ): void => {
     const place = path[depth]!;
     if (place === only?.[0] && !only[1].has(name)) return;
     names[place] = name;
-    if (depth === path.length - 1) facts.push({ kind, names: names.slice() });
+    if (depth === path.length - 1) facts.push(factOf(kind, names.slice(), end));
     else if (below instanceof Set) {
-      for (const n of below) {
-        visit(depth + 1, n);
+      const { ends } = below as Names;
+      for (const member of below) {
+        visit(depth + 1, member, null, ends?.get(member));
       }
-    } else for (const [n, row] of below as Rights) visit(depth + 1, n, row);
+    } else for (const [key, row] of below as Rights) visit(depth + 1, key, row);
   };
   for (const [name, row] of rows) if (row !== undefined) visit(0, name, row);
   return facts;

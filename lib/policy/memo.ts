@@ -2,10 +2,15 @@
 export class Memo<Key, Value> {
   readonly #entries = new Map<Key, Value>();
   readonly #capacity: number;
+  readonly #dependent: Memo<unknown, Value> | undefined;
   #used = 0;
 
-  /** The capacity is in bytes, as callers of {@link keep} estimate them. */
-  constructor(capacity: number) {
+  /**
+   * The capacity is in bytes, as callers of {@link keep} estimate them. A
+   * `dependent` holds the same values, and is cleared along with this one.
+   */
+  constructor(capacity: number, dependent?: Memo<unknown, Value>) {
+    this.#dependent = dependent;
     this.#capacity = capacity;
   }
 
@@ -26,5 +31,6 @@ export class Memo<Key, Value> {
   clear(): void {
     if (this.#used > 0) this.#entries.clear();
     this.#used = 0;
+    this.#dependent?.clear();
   }
 }

@@ -12,7 +12,7 @@ const LITERAL = /^(?:[^*?\\]|\\.)*/su;
 const TOKEN = /\\.|\*\*|./gsu;
 const SLASH = 0x2f;
 
-/** No pattern with a wildcard matches a name that has one. */
+/** No wildcard gives a right to a name that has one. */
 export const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
 
 /** Refuses a malformed pattern. */
@@ -41,9 +41,10 @@ class Pattern {
   }
 
   /** Takes at most the pattern's length times the name's. */
-  matches(name: string): boolean {
+  matches(name: string, forDenial: boolean): boolean {
     if (this.#rest === "") return name === this.prefix;
-    if (!name.startsWith(this.prefix) || DOT_SEGMENT.test(name)) return false;
+    if (!name.startsWith(this.prefix)) return false;
+    if (!forDenial && DOT_SEGMENT.test(name)) return false;
     const steps = this.#steps ??= this.#rest.match(TOKEN)!.map(stepOf);
 
     // fits[n]: the first n steps match what has been read of the name.
@@ -93,15 +94,55 @@ export class PatternIndex {
     this.#prefixLengths = [...lengths].sort((a, b) => a - b);
   }
 
-  /** The patterns that match the name. */
-  matching(name: string): string[] {
+  /** The patterns that match the name. For a denial, `..` is no obstacle. */
+  matching(name: string, forDenial: boolean = false): string[] {
     const texts = [];
     for (const length of this.#prefixLengths) {
       if (length > name.length) break;
       for (const pattern of this.#byPrefix.get(name.slice(0, length)) ?? []) {
-        if (pattern.matches(name)) texts.push(pattern.text);
+        if (pattern.matches(name, forDenial)) texts.push(pattern.text);
       }
     }
     return texts;
   }
+}
+
+/** Those of the patterns that share some name with one of the others. */
+export function overlapping(texts: string[], others: string[]): Set<string> {
+  const theirs = others.map((text) => new Pattern(text));
+  return new Set(texts.filter((text) => {
+    const { prefix } = new Pattern(text);
+    return theirs.some((other) =>
+      (prefix.startsWith(other.prefix) || other.prefix.startsWith(prefix)) &&
+      overlap(
+        text.match(TOKEN)!.map(stepOf),
+        other.text.match(TOKEN)!.map(stepOf),
+      )
+    );
+  }));
+}
+
+/** Walks two patterns along one name. `row[j]`: it can end both at i and j. */
+function overlap(a: number[], b: number[]): boolean {
+  const takes = (wild: number, step: number): boolean =>
+    wild < 0 && (wild === ANY || step !== SLASH);
+  let above: boolean[] = [];
+  for (let i = 0; i <= a.length; i++) {
+    const row: boolean[] = [];
+    for (let j = 0; j <= b.length; j++) {
+      // The steps just passed, and the steps that come next.
+      const [x = 0, y = 0, nextX = 0, nextY = 0] = [
+        a[i - 1],
+        b[j - 1],
+        a[i],
+        b[j],
+      ];
+      row[j] = i + j === 0 ||
+        above[j]! && (x <= RUN || nextY <= RUN && takes(nextY, x)) ||
+        row[j - 1]! && (y <= RUN || nextX <= RUN && takes(nextX, y)) ||
+        above[j - 1]! && (x === y || takes(x, y) || takes(y, x));
+    }
+    above = row;
+  }
+  return Boolean(above[b.length]);
 }

@@ -1,12 +1,26 @@
 import { AuthError } from "../error.ts";
 import { hashIn, type Secret } from "../password/secret.ts";
-import { requireGiven, requireName } from "../text/names.ts";
+import { optionsOf, requireGiven, requireName } from "../text/names.ts";
+import { requireFuture, requireTime } from "../text/time.ts";
 import type { Draft } from "./draft.ts";
-import { add, remove, removeNaming } from "./edit.ts";
-import { type Fact, KINDS } from "./facts.ts";
+import { add, remove, removeExpired, removeNaming } from "./edit.ts";
+import { type Fact, type FactKind, isRule, KINDS } from "./facts.ts";
 import { Lease } from "./lease.ts";
 import { Resolver } from "./resolver.ts";
+import { ALL, isEmpty } from "./table.ts";
 import { PolicyView } from "./view.ts";
+
+/** Stands in for an operation, to mean every one. No string can. */
+export const ALL_OPERATIONS: unique symbol = Symbol("all operations");
+
+/** The name of an operation, or all of them. */
+export type Operation = string | typeof ALL_OPERATIONS;
+
+/** How long a membership, a right or a grant holds. */
+export interface EndOptions {
+  /** A time to come. It replaces any earlier end; without it there is none. */
+  until?: Date | undefined;
+}
 
 /**
  * The policy inside one transaction. Checks and reviews see the changes made so
@@ -22,14 +36,14 @@ export class Policy extends PolicyView {
     this.#lease = lease;
   }
 
-  /** Adds any fact, as its own method would. A new user has no password. */
+  /** Adds any fact. A new user has no password, and an end may be past. */
   add(fact: Fact): void {
     add(this.#edit(), requireFact(fact));
   }
 
   /** Removes any fact, as its own method would. */
   remove(fact: Fact): void {
-    remove(this.#edit(), requireFact(fact));
+    remove(this.#edit(), this.#lease.open().tables, requireFact(fact));
   }
 
   /** Adds a user. With `null` for a secret, the user cannot log in. */
@@ -47,8 +61,8 @@ export class Policy extends PolicyView {
   }
 
   /** Puts the user in the domain, creating the domain. */
-  setDomain(user: string, domain: string): void {
-    this.add({ kind: "membership", names: [user, domain] });
+  setDomain(user: string, domain: string, options?: EndOptions): void {
+    this.add({ kind: "membership", names: [user, domain], ...endIn(options) });
   }
 
   /** Gives the object the type, creating the type. */
@@ -62,8 +76,34 @@ export class Policy extends PolicyView {
   }
 
   /** Adds the right, creating the domain and the type. */
-  addAccess(operation: string, domain: string, type: string): void {
-    this.add({ kind: "right", names: [operation, domain, type] });
+  addAccess(
+    operation: Operation,
+    domain: string,
+    type: string,
+    options?: EndOptions,
+  ): void {
+    this.add({ ...rule("right", operation, domain, type), ...endIn(options) });
+  }
+
+  /** Forbids it, whatever rights and grants say. Creates the domain and type. */
+  addDenial(operation: Operation, domain: string, type: string): void {
+    this.add(rule("denial", operation, domain, type));
+  }
+
+  /** Lets that one user do it on that one object, which becomes known. */
+  grant(
+    operation: Operation,
+    user: string,
+    object: string,
+    options?: EndOptions,
+  ): void {
+    this.add({ ...rule("grant", operation, user, object), ...endIn(options) });
+  }
+
+  /** Keeps the user from logging in, and denies every check. */
+  suspendUser(user: string): void {
+    requireGiven("user", user);
+    this.add({ kind: "suspension", names: [user] });
   }
 
   /** Puts every user of `inner` in `outer` too, creating both. */
@@ -102,29 +142,52 @@ export class Policy extends PolicyView {
   }
 
   /** Removes one right. */
-  removeAccess(operation: string, domain: string, type: string): void {
-    this.remove({ kind: "right", names: [operation, domain, type] });
+  removeAccess(operation: Operation, domain: string, type: string): void {
+    this.remove(rule("right", operation, domain, type));
   }
 
-  /** Removes the user, with the password and all memberships. */
+  /** Removes one denial. */
+  removeDenial(operation: Operation, domain: string, type: string): void {
+    this.remove(rule("denial", operation, domain, type));
+  }
+
+  /** Undoes one {@link grant}. */
+  revoke(operation: Operation, user: string, object: string): void {
+    this.remove(rule("grant", operation, user, object));
+  }
+
+  /** Undoes {@link suspendUser}. */
+  resumeUser(user: string): void {
+    this.remove({ kind: "suspension", names: [user] });
+  }
+
+  /** Removes the facts that have expired. No answer depends on it. */
+  removeExpired(): void {
+    removeExpired(this.#edit(), this.#lease.open().clock.now);
+  }
+
+  /** Removes the user, with the password, memberships and grants. */
   removeUser(user: string): void {
     this.remove({ kind: "user", names: [user] });
   }
 
-  /** Removes the types that the object was given by name. Patterns stay. */
+  /** Removes the grants on the object, and its types by name. Patterns stay. */
   removeObject(object: string): void {
     requireGiven("object", object);
     const draft = this.#edit();
-    if (!draft.objects.get(object)) throw new AuthError("no_such_object");
+    const { objects, grants } = this.#lease.open().tables;
+    if (!objects.get(object) && isEmpty(grants.get(object) ?? new Map())) {
+      throw new AuthError("no_such_object");
+    }
     removeNaming(draft, "object", object);
   }
 
-  /** Removes the domain with its memberships, nestings and rights. */
+  /** Removes the domain and all that names it, its denials too. */
   removeDomain(domain: string): void {
     this.remove({ kind: "domain", names: [domain] });
   }
 
-  /** Removes the type with its assignments, nestings, patterns and rights. */
+  /** Removes the type and all that names it, its denials too. */
   removeType(type: string): void {
     this.remove({ kind: "type", names: [type] });
   }
@@ -133,7 +196,7 @@ export class Policy extends PolicyView {
   #edit(): Draft {
     const resolver = this.#lease.open();
     resolver.forget();
-    return resolver.tables as Draft;
+    return resolver.stored as Draft;
   }
 }
 
@@ -141,11 +204,12 @@ export class Policy extends PolicyView {
 export function runChange<Result>(
   draft: Draft,
   change: (policy: Policy) => Result,
+  now?: number,
 ): Result {
   if (typeof change !== "function") {
     throw new AuthError("invalid_argument", "a change must be a function");
   }
-  using lease = new Lease(new Resolver(draft));
+  using lease = new Lease(new Resolver(draft, now));
   const result = change(new Policy(lease));
   if (!(result instanceof Promise)) return result;
   // What follows its first await would fail on the ended policy.
@@ -153,10 +217,23 @@ export function runChange<Result>(
   throw new AuthError("invalid_argument", "update takes no async function");
 }
 
+function rule(kind: FactKind, operation: Operation, ...names: string[]): Fact {
+  return operation === ALL_OPERATIONS
+    ? { kind, names: [ALL, ...names], all: true }
+    : { kind, names: [operation, ...names] };
+}
+
+function endIn(options: EndOptions | undefined): { until?: Date } {
+  const { until } = optionsOf(options, ["until"]);
+  return until === undefined ? {} : { until: requireFuture(until) };
+}
+
 function requireFact(fact: Fact): Fact {
-  const isKnown = Object.hasOwn(KINDS, fact?.kind);
-  if (isKnown && fact.names?.length === KINDS[fact.kind].path.length) {
-    return fact;
-  }
-  throw new AuthError("invalid_argument", "a fact needs a kind and its names");
+  const { kind, names, all, until } = optionsOf(fact) as Fact;
+  const isWhole = Object.hasOwn(KINDS, kind) && Array.isArray(names) &&
+    names.length === KINDS[kind].path.length &&
+    (!all || isRule(kind) && names[0] === ALL) &&
+    (until === undefined || KINDS[kind].ends && requireTime(until));
+  if (isWhole) return fact;
+  throw new AuthError("invalid_argument", "the fact does not fit its kind");
 }

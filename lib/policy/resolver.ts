@@ -1,12 +1,18 @@
 import { isName } from "../text/names.ts";
-import { decide, type Holder } from "./decision.ts";
+import { Clock } from "./clock.ts";
+import { decide, type Holder, type Subject, type Target } from "./decision.ts";
 import type { Tables } from "./facts.ts";
 import { Memo } from "./memo.ts";
 import { above, type Reach } from "./nesting.ts";
-import { PatternIndex } from "./pattern.ts";
-import { mentioning, namesIn } from "./table.ts";
+import { DOT_SEGMENT, PatternIndex } from "./pattern.ts";
+import { ALL, namesIn, type Rights, type Table } from "./table.ts";
 
-const MEMO_BYTES = 16 * 2 ** 20;
+const MEMO_BYTES = 8 * 2 ** 20;
+const NOBODY: Subject = { suspended: false, rights: [], denials: [] };
+const SUSPENDED: Subject = { ...NOBODY, suspended: true };
+const NOTHING: Target = { types: [], deniable: [], grants: undefined };
+/** Joins names into a key. No name holds it. */
+const JOIN = "\ud800";
 
 /**
  * Turns a user into domains and an object into types, through nesting and
@@ -14,29 +20,41 @@ const MEMO_BYTES = 16 * 2 ** 20;
  * tables: whoever changes them calls {@link forget}.
  */
 export class Resolver {
+  /** With the facts that have expired. */
+  readonly stored: Tables;
+  /** Without them. */
   readonly tables: Tables;
-  readonly #holders = new Memo<string, readonly Holder[]>(MEMO_BYTES);
-  readonly #types = new Memo<string, readonly string[]>(MEMO_BYTES);
+  readonly clock: Clock;
+  readonly #users = new Memo<string, Subject>(2 * MEMO_BYTES);
+  /** Users with the same domains share one subject. */
+  readonly #subjects = new Memo<string, Subject>(MEMO_BYTES, this.#users);
+  readonly #objects = new Memo<string, Target>(2 * MEMO_BYTES);
   #patterns: PatternIndex | undefined;
 
-  constructor(tables: Tables) {
-    this.tables = tables;
+  /** Its time stands still, at `now` if that is given, until {@link tick}. */
+  constructor(stored: Tables, now?: number) {
+    this.stored = stored;
+    this.clock = new Clock(now);
+    this.tables = this.clock.tablesOf(stored);
   }
 
   /** Whether the user may do the operation on the object. */
   allows(operation: string, user: string, object: string): boolean {
-    return decide(this.holdersOf(user), operation, this.typesOf(object)) !==
-      undefined;
+    const by = decide(
+      this.subjectOf(user),
+      user,
+      operation,
+      this.targetOf(object),
+    );
+    return by === "right" || by === "grant";
   }
 
-  /** Those of the user's domains that hold any right. */
-  holdersOf(user: string): readonly Holder[] {
-    return this.#holders.get(user) ?? this.#resolveUser(user);
+  subjectOf(user: string): Subject {
+    return this.#users.get(user) ?? this.#resolveUser(user);
   }
 
-  /** All the object's types. */
-  typesOf(object: string): readonly string[] {
-    return this.#types.get(object) ?? this.#resolveObject(object);
+  targetOf(object: string): Target {
+    return this.#objects.get(object) ?? this.#resolveObject(object);
   }
 
   /** All the user's domains, with the way to each. */
@@ -46,65 +64,82 @@ export class Resolver {
   }
 
   /** All the object's types, with the way to each. */
-  reachOfObject(object: string): Reach {
+  reachOfObject(object: string, forDenial: boolean = false): Reach {
     if (!isName(object)) return new Map();
     const { objects, patterns, types } = this.tables;
     const direct = [...objects.get(object) ?? []];
-    for (const pattern of this.patternsOf(object)) {
+    for (const pattern of this.patternsOf(object, forDenial)) {
       for (const type of patterns.get(pattern)!) direct.push(type);
     }
     return above(types, direct);
   }
 
   /** The patterns that match the object. */
-  patternsOf(object: string): string[] {
+  patternsOf(object: string, forDenial: boolean): string[] {
     this.#patterns ??= new PatternIndex(namesIn(this.tables.patterns));
-    return this.#patterns.matching(object);
+    return this.#patterns.matching(object, forDenial);
   }
 
-  /** The domains that themselves hold the operation on the object. */
-  domainsHolding(operation: string, object: string): string[] {
-    const types = this.typesOf(object);
-    const domains = [];
-    const rows = mentioning(this.tables.access, new Set(types));
-    for (const [domain, rights] of rows) {
-      if (decide([{ domain, rights }], operation, types)) domains.push(domain);
-    }
-    return domains;
-  }
-
-  /** The types on which the user's domains themselves hold the operation. */
-  typesGranted(operation: string, user: string): Set<string> {
-    const held = this.holdersOf(user).map(({ rights }) =>
-      rights.get(operation)
-    );
-    return new Set(held.flatMap((types) => [...types ?? []]));
+  /** Moves to the present. Without ends, that does not read the clock. */
+  tick(): void {
+    if (this.tables !== this.stored && !this.clock.tick()) this.forget();
   }
 
   /** Drops all that was remembered. */
   forget(): void {
-    this.#holders.clear();
-    this.#types.clear();
+    this.#subjects.clear();
+    this.#objects.clear();
     this.#patterns = undefined;
+    this.clock.forget();
   }
 
-  #resolveUser(user: string): readonly Holder[] {
-    if (!isName(user)) return [];
-    const holders = [];
-    for (const domain of this.reachOfUser(user).keys()) {
-      const rights = this.tables.access.get(domain);
-      if (rights) holders.push({ domain, rights });
+  #resolveUser(user: string): Subject {
+    if (!isName(user)) return NOBODY;
+    const { access, denials, memberships, suspended } = this.tables;
+    const own = [...memberships.get(user) ?? []];
+    const key = own.join(JOIN);
+    let subject = suspended.get(user) ? SUSPENDED : this.#subjects.get(key);
+    if (!subject) {
+      const domains = [...above(this.tables.domains, own).keys()];
+      subject = {
+        suspended: false,
+        rights: holdersIn(access, domains),
+        denials: holdersIn(denials, domains),
+      };
+      this.#subjects.keep(key, subject, bytesOf(key, domains.length + 2));
     }
-    return this.#holders.keep(user, holders.slice(), bytesOf(user, holders));
+    return this.#users.keep(user, subject, bytesOf(user, 0));
   }
 
-  #resolveObject(object: string): readonly string[] {
-    if (!isName(object)) return [];
+  #resolveObject(object: string): Target {
+    if (!isName(object)) return NOTHING;
     const types = [...this.reachOfObject(object).keys()];
-    return this.#types.keep(object, types, bytesOf(object, types));
+    const deniable = DOT_SEGMENT.test(object)
+      ? [...this.reachOfObject(object, true).keys()]
+      : types;
+    const target = { types, deniable, grants: this.tables.grants.get(object) };
+    return this.#objects.keep(
+      object,
+      target,
+      bytesOf(object, deniable.length + 1),
+    );
   }
 }
 
-function bytesOf(name: string, list: unknown[]): number {
-  return 80 + 2 * name.length + 40 * list.length;
+/** A domain with its row of rights or denials. */
+export function holderFor(domain: string, rules: Rights): Holder {
+  return { domain, rules, all: rules.get(ALL) };
+}
+
+function holdersIn(table: Table<Rights>, domains: string[]): Holder[] {
+  const holders = [];
+  for (const domain of domains) {
+    const rules = table.get(domain);
+    if (rules) holders.push(holderFor(domain, rules));
+  }
+  return holders.slice();
+}
+
+function bytesOf(name: string, items: number): number {
+  return 80 + 2 * name.length + 48 * items;
 }

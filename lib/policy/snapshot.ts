@@ -18,7 +18,12 @@ export class Snapshot extends PolicyView implements Disposable {
 
   /** Runs a change as `update` would, to ask "what if", and then drops it. */
   rehearse<Result>(change: (policy: Policy) => Result): Result {
-    return runChange(draftOf(this.#lease.open().tables), change);
+    const { stored, tables, clock } = this.#lease.open();
+    return runChange(
+      draftOf(stored),
+      change,
+      tables === stored ? undefined : clock.now,
+    );
   }
 
   /** Ends the snapshot. Later calls on it fail with `closed`. */

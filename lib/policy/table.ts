@@ -1,7 +1,13 @@
 /** What the rules need of a table, wherever it is kept. */
 
 /** The usual row. */
-export type Names = ReadonlySet<string>;
+export interface Names extends ReadonlySet<string> {
+  /** When a name stops counting, in milliseconds, for those that do. */
+  readonly ends?: ReadonlyMap<string, number> | undefined;
+}
+
+/** Stands for all operations in a row of rights. No operation has this name. */
+export const ALL = "";
 
 /** A row of rights: the names for each operation. */
 export type Rights = Table<Names>;
@@ -9,6 +15,8 @@ export type Rights = Table<Names>;
 /** Rows by name, in any order. A plain `Map` is one. */
 export interface Table<Row> extends Iterable<[string, Row]> {
   get(name: string): Row | undefined;
+  /** Whether some row may have an end. */
+  readonly hasEnds?: boolean;
   /** A shorter scan: at least the rows in which one of the names occurs. */
   mentioning?(names: Names): Iterable<[string, Row]>;
 }
@@ -28,6 +36,11 @@ export function holding(table: Table<Names>, members: Names): string[] {
     if (!row.isDisjointFrom(members)) names.push(name);
   }
   return names;
+}
+
+/** Whether the table has no rows. */
+export function isEmpty(table: Table<unknown>): boolean {
+  return table[Symbol.iterator]().next().done === true;
 }
 
 /** The names of all the rows. */

@@ -7,7 +7,7 @@ import type { Maps, TableName } from "./facts.ts";
 import { isDeclared, isNesting, KINDS, TABLES } from "./facts.ts";
 import { cycleError, findCycle } from "./nesting.ts";
 import { requirePattern } from "./pattern.ts";
-import type { Names, Rights, Table } from "./table.ts";
+import { ALL, type Names, type Table } from "./table.ts";
 
 /** A row that breaks a rule. */
 export interface Fault {
@@ -23,7 +23,7 @@ export function findFault(tables: Maps): Fault | undefined {
     const check = (depth: number, name: string, below?: unknown): void => {
       const field = fields[path[depth]!]!;
       if (!isDeclared(field) || (depth === 0 && table === `${field}s`)) {
-        requireName(field, name);
+        if (field !== "operation" || name !== ALL) requireName(field, name);
       } else if (!tables[`${field}s`].has(name)) {
         throw new AuthError(
           `no_such_${field}`,
@@ -34,7 +34,7 @@ export function findFault(tables: Maps): Fault | undefined {
       if (typeof below === "string") parseHash(below);
       else if (below instanceof Set) {
         for (const n of below) check(depth + 1, n);
-      } else {for (const [n, row] of below as Rights ?? []) {
+      } else {for (const [n, row] of below instanceof Map ? below : []) {
           check(depth + 1, n, row);
         }}
     };

@@ -2,14 +2,21 @@ import { AuthError } from "../error.ts";
 import { type Secret, secretFor } from "../password/secret.ts";
 import { type Entity, optionsOf, requireGiven } from "../text/names.ts";
 import { sorted } from "../text/strings.ts";
-import { decide } from "./decision.ts";
 import { explain, type Explanation } from "./explain.ts";
 import { type Fact, type FactKind, KINDS } from "./facts.ts";
 import { factsIn, factsNaming, inOrder } from "./find.ts";
 import type { Lease } from "./lease.ts";
+import {
+  allowsOthers,
+  knownObjects,
+  objectsAllowed,
+  objectsOf,
+  operationsAllowed,
+  patternsAllowed,
+  usersAllowed,
+} from "./lookups.ts";
 import { below } from "./nesting.ts";
-import { PatternIndex } from "./pattern.ts";
-import { holding, type Names, namesIn } from "./table.ts";
+import { holding, namesIn } from "./table.ts";
 
 /** How far the four `…Info` methods look. */
 export interface InfoOptions {
@@ -17,10 +24,37 @@ export interface InfoOptions {
   direct?: boolean;
 }
 
-/** What the users of a domain may do on the objects of a type. */
-export interface Right {
-  /** What may be done. */
+/** Some users, domains or other names, and which of those they are. */
+export type Naming = [entity: Entity, names: string[]];
+
+/** Which facts to list. */
+export interface FactOptions {
+  /** Only those that name one of these. */
+  naming?: Naming;
+  /** Those that have expired, too. */
+  expired?: boolean;
+}
+
+/** What rights, denials and grants have in common. */
+export interface Rule {
+  /** Empty for all operations. */
   operation: string;
+  /** There if it is for all operations. */
+  all?: true;
+  /** Its end, if it has one. */
+  until?: Date;
+}
+
+/** What one user may do on one object. */
+export interface Grant extends Rule {
+  /** Who may do it. */
+  user: string;
+  /** On what. */
+  object: string;
+}
+
+/** What the users of a domain may do, or may not, on the objects of a type. */
+export interface Right extends Rule {
   /** Whose users may do it. */
   domain: string;
   /** On whose objects. */
@@ -39,9 +73,10 @@ export class PolicyView {
     this.#lease = lease;
   }
 
-  /** The facts of a kind; with `naming`, those that name one of these. */
-  facts(kind: FactKind, naming?: [entity: Entity, names: string[]]): Fact[] {
-    const { tables } = this.#lease.open();
+  /** The facts of a kind, sorted by their names. */
+  facts(kind: FactKind, options?: FactOptions): Fact[] {
+    const { naming, expired } = optionsOf(options, ["naming", "expired"]);
+    const tables = this.#lease.open()[expired ? "stored" : "tables"];
     if (!Object.hasOwn(KINDS, kind) || naming && !Array.isArray(naming[1])) {
       throw new AuthError("invalid_argument", "unknown kind of fact or name");
     }
@@ -86,11 +121,12 @@ export class PolicyView {
   typeInfo(type: string, options?: InfoOptions): string[] {
     const { direct } = optionsOf(options);
     requireGiven("type", type);
-    const { objects, types } = this.#lease.open().tables;
+    const resolver = this.#lease.open();
+    const { objects, types } = resolver.tables;
     const own = new Set([type]);
-    return direct
-      ? sorted(holding(objects, own))
-      : this.#objectsOf(below(types, own));
+    return sorted(
+      direct ? holding(objects, own) : objectsOf(resolver, below(types, own)),
+    );
   }
 
   /** The user's domains. Fails with `no_such_user`. */
@@ -112,7 +148,7 @@ export class PolicyView {
     const resolver = this.#lease.open();
     const { objects } = resolver.tables;
     return sorted(
-      direct ? objects.get(object) ?? [] : resolver.typesOf(object),
+      direct ? objects.get(object) ?? [] : resolver.targetOf(object).types,
     );
   }
 
@@ -126,9 +162,9 @@ export class PolicyView {
     return sorted(namesIn(this.#lease.open().tables.domains));
   }
 
-  /** Every known object: those that were given a type by name. */
+  /** Every known object: those with a type by name, or with a grant. */
   listObjects(): string[] {
-    return sorted(namesIn(this.#lease.open().tables.objects));
+    return sorted(knownObjects(this.#lease.open()));
   }
 
   /** Every type, empty ones too. */
@@ -141,6 +177,16 @@ export class PolicyView {
     return this.#items("right");
   }
 
+  /** Every denial, in the order of {@link listAccess}. */
+  listDenials(): Right[] {
+    return this.#items("denial");
+  }
+
+  /** Every grant, by operation, then user, then object. */
+  listGrants(): Grant[] {
+    return this.#items("grant");
+  }
+
   /** Every pattern with each type that it gives. */
   listPatterns(): { pattern: string; type: string }[] {
     return this.#items("pattern");
@@ -148,63 +194,46 @@ export class PolicyView {
 
   /** Each user for whom {@link canAccess} says yes. */
   whichUsers(operation: string, object: string): string[] {
-    const resolver = this.#lease.open();
-    const { domains, memberships } = resolver.tables;
-    const holders = new Set(resolver.domainsHolding(operation, object));
-    return sorted(holding(memberships, below(domains, holders)));
+    return sorted(usersAllowed(this.#lease.open(), operation, object));
   }
 
   /** Each known object for which {@link canAccess} says yes. */
   whichObjects(operation: string, user: string): string[] {
-    return this.#objectsOf(this.#typesOpenTo(operation, user));
+    return sorted(objectsAllowed(this.#lease.open(), operation, user));
   }
 
-  /** Each pattern for whose matches {@link canAccess} says yes. */
-  whichPatterns(operation: string, user: string): string[] {
-    const { patterns } = this.#lease.open().tables;
-    return sorted(holding(patterns, this.#typesOpenTo(operation, user)));
+  /**
+   * Each pattern for whose matches {@link canAccess} says yes. With `partly`,
+   * instead those that a denial may cut into.
+   */
+  whichPatterns(
+    operation: string,
+    user: string,
+    options?: { partly?: boolean },
+  ): string[] {
+    const found = patternsAllowed(this.#lease.open(), operation, user);
+    return sorted(optionsOf(options).partly ? found.partly : found.whole);
   }
 
-  /** Each operation for which {@link canAccess} says yes. */
+  /** Each operation that the policy names for which {@link canAccess} says yes. */
   whichOperations(user: string, object: string): string[] {
-    const resolver = this.#lease.open();
-    const types = resolver.typesOf(object);
-    const operations = new Set<string>();
-    for (const holder of resolver.holdersOf(user)) {
-      for (const [operation] of holder.rights) {
-        if (decide([holder], operation, types)) operations.add(operation);
-      }
-    }
-    return sorted(operations);
+    return operationsAllowed(this.#lease.open(), user, object);
+  }
+
+  /** Whether {@link canAccess} says yes to operations that the policy never names. */
+  allowsOtherOperations(user: string, object: string): boolean {
+    return allowsOthers(this.#lease.open(), user, object);
   }
 
   /** The facts of a kind, with each name under its field. */
   #items<Item>(kind: FactKind): Item[] {
     const { fields } = KINDS[kind];
-    return this.facts(kind).map(({ names }) => {
+    return this.facts(kind).map(({ names, all, until }) => {
       const item: Record<string, unknown> = {};
       fields.forEach((field, at) => item[field] = names[at]);
+      if (all) item.all = all;
+      if (until) item.until = until;
       return item as Item;
     });
-  }
-
-  #typesOpenTo(operation: string, user: string): Names {
-    const resolver = this.#lease.open();
-    return below(resolver.tables.types, resolver.typesGranted(operation, user));
-  }
-
-  /** The known objects that have one of the types, by name or by pattern. */
-  #objectsOf(types: Names): string[] {
-    const { objects, patterns } = this.#lease.open().tables;
-    const giving = holding(patterns, types);
-    if (giving.length === 0) return sorted(holding(objects, types));
-    const index = new PatternIndex(giving);
-    const found = [];
-    for (const [object, own] of objects) {
-      if (!own.isDisjointFrom(types) || index.matching(object).length > 0) {
-        found.push(object);
-      }
-    }
-    return sorted(found);
   }
 }

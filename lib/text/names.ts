@@ -39,11 +39,23 @@ export function requireName(entity: Entity, name: string): void {
   if (flaw) throw new AuthError("invalid_name", `${entity} ${flaw}`);
 }
 
-/** The options of a call. Refuses what is neither an object nor absent. */
-export function optionsOf<Options>(options?: Options): Partial<Options> {
+/**
+ * The options of a call. Refuses what is neither an object nor absent; with
+ * `keys`, also a bare date or a misspelled key, which would be ignored.
+ */
+export function optionsOf<Options>(
+  options: Options | undefined,
+  keys?: (keyof Options & string)[],
+): Partial<Options> {
   if (options === undefined) return {};
-  if (typeof options === "object" && options !== null) return options;
-  throw new AuthError("invalid_argument", "options must be an object");
+  const isKnown = (key: string): boolean =>
+    keys!.some((known) => known === key);
+  if (
+    typeof options === "object" && options !== null &&
+    (!keys || !(options instanceof Date) && Object.keys(options).every(isKnown))
+  ) return options;
+  const shape = keys ? ` like { ${keys.join(", ")} }` : "";
+  throw new AuthError("invalid_argument", `options must be an object${shape}`);
 }
 
 function fits(text: string): boolean {

@@ -2,7 +2,7 @@
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { Auth } from "../../lib/mod.ts";
-import { attempt, history, questions } from "../support/arbitrary.ts";
+import { attempt, ENDS, history, questions } from "../support/arbitrary.ts";
 import { ALLOWED, runs, Scratch, test } from "../support/harness.ts";
 
 // They need permissions even to load.
@@ -33,14 +33,21 @@ const permission = async (name) =>
   );
 
 function relationshipOf(line) {
-  const [, type, id, relation, subjectType, subjectId, optionalRelation] =
-    /^(\w+):([^#]+)#(\w+)@(\w+):([^#]+)(?:#(\w+))?$/.exec(line);
+  const [, type, id, relation, subjectType, subjectId, optionalRelation, end] =
+    /^(\w+):([^#]+)#(\w+)@(\w+):([^#[]+)(?:#(\w+))?(?:\[expiration:(.*)\])?$/
+      .exec(line);
   return v1.Relationship.create({
     resource: { objectType: type, objectId: id },
     relation,
     subject: {
       object: { objectType: subjectType, objectId: subjectId },
       optionalRelation,
+    },
+    // To SpiceDB, the time is now that of the first end to come.
+    optionalExpiresAt: end && {
+      seconds: `${
+        Math.floor((Date.parse(end) - ENDS[1] + Date.now()) / 1000) - 60
+      }`,
     },
   });
 }
@@ -52,7 +59,7 @@ test("random policies answer in a real SpiceDB as they do here", {
   let allows = 0;
   await fc.assert(
     fc.asyncProperty(
-      history({ without: /^(SetPattern|Remove|Un)/ }),
+      history({ without: /^(SetPattern|Re|Un)/ }),
       async ({ pool, steps }) => {
         using scratch = new Scratch();
         using auth = Auth.open(scratch.dir);
@@ -62,15 +69,17 @@ test("random policies answer in a real SpiceDB as they do here", {
         const { schema, relationships } = parse(
           (await scratch.auth("Export", "spicedb")).out,
         );
+        using view = auth.snapshot({ at: ENDS[1] });
         const spicedb = await EmbeddedSpiceDB.start(
           schema,
           relationships.split("\n").filter(Boolean).map(relationshipOf),
         );
         try {
           for (const [operation, user, object] of questions(pool)) {
-            const name = await permission(operation);
+            const name = [await permission(operation), "other_operations"]
+              .find((name) => schema.includes(`permission ${name} =`));
             // SpiceDB takes an operation that no right names for an error.
-            const allowed = schema.includes(`permission ${name} =`) &&
+            const allowed = name !== undefined &&
               (await spicedb.permissions().promises.checkPermission(
                   v1.CheckPermissionRequest.create({
                     resource: {
@@ -90,7 +99,7 @@ test("random policies answer in a real SpiceDB as they do here", {
                   }),
                 )).permissionship ===
                 v1.CheckPermissionResponse_Permissionship.HAS_PERMISSION;
-            assertEquals(allowed, auth.canAccess(operation, user, object));
+            assertEquals(allowed, view.canAccess(operation, user, object));
             allows += +allowed;
           }
         } finally {

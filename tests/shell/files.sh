@@ -28,9 +28,9 @@ END
 auth Apply changes; fails 1 'changes: line 3: no such user'
 auth UserInfo liam; lists normal premium
 
-printf 'operation,domain,type,effect\nview,normal,channels,deny\n' >denials.csv
-auth Import csv denials.csv
-fails 2 'denials.csv: line 1: unknown column effect; if it has no bearing on access, pass over it with --ignore-column'
+printf 'operation,domain,type,expires\nview,normal,channels,2020\n' >old.csv
+auth Import csv old.csv
+fails 2 'old.csv: line 1: unknown column expires; if it has no bearing on access, pass over it with --ignore-column'
 
 # What goes out comes back.
 auth --with-hashes Export csv backup; succeeds

@@ -46,7 +46,8 @@ answers 1 'Error: access denied' \
   'user liam is in no domain' \
   'object docs/intro has types documents, drafts, manuals' \
   'domain staff may read docs/intro' \
-  'To allow it: auth SetDomain liam staff' \
+  'To allow it: auth Grant read liam docs/intro' \
+  'Or: auth SetDomain liam staff' \
   'SetDomain lets liam read type documents'
 auth --dir ./tables Explain read anika docs/intro
 holds grep -qx 'To deny it: auth --dir ./tables UnsetDomain anika admins' "$scratch/actual"

@@ -52,20 +52,31 @@ export const AWKWARD = [
 
 const SECRET = importHash(HASH);
 
+/** One end that is past, and two to come. */
+export const ENDS = ["2001", "2101", "2201-01-01T00:00:00.001Z"].map((text) =>
+  new Date(text)
+);
+
 export const CHANGES = COMMANDS.filter(({ change }) => change);
 
 /** A few names, and changes among them, so that the changes meet. */
-export function history({ names = AWKWARD, without = /^$/ } = {}) {
+export function history({ names = AWKWARD, without = /^$/, ends = ENDS } = {}) {
   const step = fc.record({
     command: fc.oneof(
       ...CHANGES.filter(({ name }) => !without.test(name)).map((
         { name },
       ) => ({
         arbitrary: fc.constant(name),
-        weight: /^(Remove|Un|SetPassword)/.test(name) ? 1 : 4,
+        weight: /^(Re|Un|SetPassword|Suspend)/.test(name)
+          ? 1
+          : name === "AddDenial"
+          ? 2
+          : 5,
       })),
     ),
     picks: fc.array(fc.nat(59), { minLength: 3, maxLength: 3 }),
+    all: fc.constantFrom(false, false, false, true),
+    until: fc.constantFrom(...ends, ...Array(4)),
   });
   return fc.tuple(
     fc.shuffledSubarray(names, { minLength: 2, maxLength: 5 }),
@@ -74,24 +85,37 @@ export function history({ names = AWKWARD, without = /^$/ } = {}) {
     pool,
     // Without a user, most of what follows would be refused.
     steps: [{ command: "AddUser", picks: [0] }, ...steps].map(
-      ({ command, picks }) => {
-        const { operands } = CHANGES.find(({ name }) => name === command);
+      ({ command, picks, all, until }) => {
+        const { operands, options } = CHANGES.find(({ name }) =>
+          name === command
+        );
         const count = operands.filter((name) => name !== "password").length;
         // A recursive matcher cannot take the long names as patterns.
         const name = (pick, at) => {
           const name = pick === 59 ? "" : pool[pick % pool.length];
           return operands[at] === "pattern" ? name.slice(0, 8) : name;
         };
-        return { command, names: picks.slice(0, count).map(name) };
+        const names = picks.slice(0, count).map(name);
+        return {
+          command,
+          names,
+          ...all && options.includes("all-operations") &&
+            { names: names.with(0, ""), all },
+          ...until && options.includes("until") && { until },
+        };
       },
     ),
   }));
 }
 
 /** Makes a change as `Apply` would, and says whether it succeeded. */
-export function attempt(policy, { command, names }) {
+export function attempt(policy, { command, names, all, until }) {
   try {
-    CHANGES.find(({ name }) => name === command).change(policy, names, SECRET);
+    CHANGES.find(({ name }) => name === command).change(policy, {
+      operands: names,
+      qualities: { all, until },
+      secret: SECRET,
+    });
     return true;
   } catch (error) {
     if (error.name !== "AuthError" || error.code.startsWith("state")) {

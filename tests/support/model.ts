@@ -2,10 +2,13 @@
 /** What the product must answer, with no thought for speed: lists of facts. */
 
 /** Tries every way to match, by recursion. */
-export function naiveMatch(pattern, name) {
+export function naiveMatch(pattern, name, forDenial = false) {
   const tokens = pattern.match(/\\.|\*\*|./gsu) ?? [];
   const wild = tokens.some((token) => ["*", "**", "?"].includes(token));
-  if (wild && name.split("/").some((part) => part === "." || part === "..")) {
+  if (
+    wild && !forDenial &&
+    name.split("/").some((part) => part === "." || part === "..")
+  ) {
     return false;
   }
   const match = ([token, ...rest], chars) => {
@@ -42,6 +45,9 @@ const FACTS = {
   right: ["operation", "domain", "type"],
   inDomain: ["domain", "domain"],
   inType: ["type", "type"],
+  denial: ["operation", "domain", "type"],
+  grant: ["operation", "user", "object"],
+  suspended: ["user"],
 };
 const ADDS = {
   AddUser: "user",
@@ -51,6 +57,9 @@ const ADDS = {
   AddAccess: "right",
   NestDomain: "inDomain",
   NestType: "inType",
+  AddDenial: "denial",
+  Grant: "grant",
+  SuspendUser: "suspended",
 };
 const UNDOES = {
   UnsetDomain: "member",
@@ -59,10 +68,20 @@ const UNDOES = {
   RemoveAccess: "right",
   UnnestDomain: "inDomain",
   UnnestType: "inType",
+  RemoveDenial: "denial",
+  Revoke: "grant",
+  ResumeUser: "suspended",
 };
 
+/** A fact is its kind and its names, with `until` on it if it ends. */
 export class Model {
   facts = [];
+
+  /** The model without what has ended by then. */
+  at(time) {
+    const facts = this.facts.filter(({ until }) => !(until <= time));
+    return Object.assign(new Model(), { facts });
+  }
 
   all(kind) {
     return byBytes(
@@ -70,36 +89,59 @@ export class Model {
     );
   }
 
-  /** Makes a change, and says whether it succeeds. */
-  change(command, names) {
+  /** Makes a change, and says whether it succeeds. All operations are "". */
+  change({ command, names, all, until }) {
     const [a, b] = names;
-    const isUser = this.all("user").flat().includes(a);
-    if (names.includes("")) return false;
-    if (command === "SetPassword") return isUser;
+    const isUser = (name) => this.all("user").flat().includes(name);
+    const same = (kind) => ([of, ...rest]) =>
+      of === kind && rest.every((name, at) => name === names[at]);
+    if (names.slice(all ? 1 : 0).includes("")) return false;
+    if (command === "SetPassword") return isUser(a);
+    if (command === "RemoveExpired") {
+      this.facts = this.at(Date.now()).facts;
+      return true;
+    }
     const kind = ADDS[command];
     if (kind) {
-      if (kind === "user" ? isUser : kind === "member" && !isUser) return false;
+      const user = names[FACTS[kind].indexOf("user")];
+      if (kind === "user" ? isUser(a) : user && !isUser(user)) return false;
       if (kind.startsWith("in") && this.closure(kind, [b]).includes(a)) {
         return false;
       }
       if (kind === "pattern" && a.replace(/\\./gsu, "").endsWith("\\")) {
         return false;
       }
-      this.facts.push([kind, ...names]);
+      this.facts = this.facts.filter((fact) => !same(kind)(fact));
+      this.facts.push(Object.assign([kind, ...names], { until }));
       FACTS[kind].forEach((of, at) =>
-        FACTS[of]?.length === 1 && this.facts.push([of, names[at]])
+        of !== kind && ["domain", "type"].includes(of) &&
+        this.facts.push([of, names[at]])
       );
       return true;
     }
-    const gone = ([of, ...rest]) =>
-      command in UNDOES
-        ? of === UNDOES[command] && rest.every((name, at) => name === names[at])
-        : rest.some((name, at) =>
+    const gone = command in UNDOES
+      ? same(UNDOES[command])
+      : ([of, ...rest]) =>
+        rest.some((name, at) =>
           name === a && `remove${FACTS[of][at]}` === command.toLowerCase()
         );
-    const found = this.facts.some(gone);
+    if (!this.at(Date.now()).facts.some(gone)) return false;
     this.facts = this.facts.filter((fact) => !gone(fact));
-    return found;
+    return true;
+  }
+
+  objects() {
+    return byBytes([
+      ...this.all("typed").map(([object]) => object),
+      ...this.all("grant").map(([, , object]) => object),
+    ]);
+  }
+
+  operations() {
+    return byBytes(
+      ["right", "denial", "grant"].flatMap((kind) => this.all(kind))
+        .map(([operation]) => operation).filter(Boolean),
+    );
   }
 
   targets(kind, test) {
@@ -121,19 +163,39 @@ export class Model {
     return direct ? own : this.closure("inDomain", own);
   }
 
-  typesOf(object, direct = false) {
+  typesOf(object, direct = false, forDenial = false) {
     const own = this.targets("typed", (name) => name === object);
     const matched = this.targets(
       "pattern",
-      (text) => object && naiveMatch(text, object),
+      (text) => object && naiveMatch(text, object, forDenial),
     );
     return direct ? own : this.closure("inType", [...own, ...matched]);
   }
 
-  grants(operation, domains, types) {
-    return this.facts.some(([kind, op, domain, type]) =>
-      kind === "right" && op === operation && domains.includes(domain) &&
-      types.includes(type)
+  /** Whether a right, a denial or a grant links one of these to one of those. */
+  links(kind, operation, these, those) {
+    return this.facts.some(([of, op, a, b]) =>
+      of === kind && (op === operation || op === "") && these.includes(a) &&
+      those.includes(b)
     );
+  }
+
+  /** The decision. It serves the facts as they are at this call. */
+  checker() {
+    const remembering = (make) => {
+      const known = new Map();
+      return (name) => known.getOrInsertComputed(name, make);
+    };
+    const domainsOf = remembering((user) => this.domainsOf(user));
+    const typesOf = remembering((object) => this.typesOf(object));
+    const deniableOf = remembering((object) =>
+      this.typesOf(object, false, true)
+    );
+    const suspended = this.all("suspended").flat();
+    return (operation, user, object) =>
+      !suspended.includes(user) &&
+      !this.links("denial", operation, domainsOf(user), deniableOf(object)) &&
+      (this.links("right", operation, domainsOf(user), typesOf(object)) ||
+        this.links("grant", operation, [user], [object]));
   }
 }

@@ -1,4 +1,5 @@
 /** `Test`: a table of expected answers, held against the policy. */
+import { ALL } from "../../policy/table.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import { toJson } from "../../text/strings.ts";
 import { atLine, invalid } from "../input.ts";
@@ -49,13 +50,18 @@ function warnOfEmptyTests(
   rows: CsvTable["rows"],
   warn: Warn,
 ): void {
-  const operations = new Set(view.listAccess().map((right) => right.operation));
+  const grants = view.listGrants();
+  const rules = [...view.listAccess(), ...view.listDenials(), ...grants];
+  const operations = new Set(rules.map(({ operation }) => operation));
+  const granted = new Set(grants.map(({ object }) => object));
   for (const { line, cells: [operation, user, object, expect] } of rows) {
     if (expect.toLowerCase() !== "deny") continue;
     const unknown = [
-      !operations.has(operation) && `operation ${toJson(operation)}`,
+      !operations.has(operation) && !operations.has(ALL) &&
+      `operation ${toJson(operation)}`,
       !view.hasUser(user) && `user ${toJson(user)}`,
-      !(object && view.objectInfo(object)[0]) && `object ${toJson(object)}`,
+      !granted.has(object) && !(object && view.objectInfo(object)[0]) &&
+      `object ${toJson(object)}`,
     ].filter(Boolean).join(", ");
     if (!unknown) continue;
     const warning = `the policy knows no ${unknown}, so this row cannot ` +

@@ -6,17 +6,19 @@ import { createLike, discard } from "../../files/create.ts";
 import { resolvePath } from "../../files/paths.ts";
 import { stampAt } from "../../files/stamp.ts";
 import { hashIn } from "../../password/secret.ts";
-import { type FactKind, isNesting, TABLES } from "../../policy/facts.ts";
+import type { Fact, FactKind } from "../../policy/facts.ts";
+import { isNesting, KINDS, TABLES } from "../../policy/facts.ts";
 import { inOrder } from "../../policy/find.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import { show } from "../../text/strings.ts";
+import { formatTime } from "../../text/time.ts";
 import { toCell } from "./escape.ts";
 import { columnsOf } from "./header.ts";
 
 /**
- * Writes every table, empty ones too, so that none of an earlier export stays
- * behind. The files are private, and none is replaced until all are written.
- * Where there is no state, none is replaced at all.
+ * Writes the tables, so that nothing of an earlier export stays behind. The
+ * files are private, and none is replaced until all are written. Where there is
+ * no state, none is replaced at all.
  */
 export function exportTables(
   view: PolicyView,
@@ -24,31 +26,40 @@ export function exportTables(
   withHashes: boolean,
   hasState: boolean,
 ): void {
-  const kinds = [...TABLES.values()];
-  const paths = [...TABLES.keys()].map((table) => join(dir, `${table}.csv`));
+  const kinds = [...TABLES.values()].filter((kind) => kind !== "suspension");
+  const pathOf = (kind: FactKind): string =>
+    join(dir, `${KINDS[kind].table}.csv`);
   try {
     if (dir === "") throw new Error("the folder has no name");
     ensureDirSync(resolvePath(dir));
-    if (!hasState && paths.some(stampAt)) {
+    if (!hasState && kinds.map(pathOf).some(stampAt)) {
       const message = "there is no state to export, and the tables in " +
         `${show(dir)} would be emptied; check --dir`;
       throw new AuthError("state_missing", message);
     }
-    kinds.forEach((kind, at) =>
-      write(`${paths[at]}.tmp`, linesOf(view, kind, withHashes))
-    );
-    for (const path of paths) Deno.renameSync(`${path}.tmp`, path);
+    const written = kinds.filter((kind) => {
+      const lines = linesOf(view, kind, withHashes);
+      const isNeeded = lines.length > 1 || !KINDS[kind].newer;
+      if (isNeeded) write(`${pathOf(kind)}.tmp`, lines);
+      return isNeeded;
+    });
+    for (const kind of kinds) {
+      const path = pathOf(kind);
+      if (written.includes(kind)) Deno.renameSync(`${path}.tmp`, path);
+      else if (isExportOf(kind, path)) Deno.removeSync(path);
+    }
   } catch (error) {
-    for (const path of paths) discard(`${path}.tmp`);
+    for (const kind of kinds) discard(`${pathOf(kind)}.tmp`);
     if (error instanceof AuthError) throw error;
     const message = `cannot write to ${show(dir)}: ${causeOf(error)}`;
     throw new AuthError("unwritable_output", message);
   }
 }
 
+/** A header and its rows. A column that no row needs is left out. */
 function linesOf(view: PolicyView, kind: FactKind, hashes: boolean): string[] {
   const columns = columnsOf(kind);
-  let facts = view.facts(kind);
+  let facts = view.facts(kind, { expired: true });
   if (isNesting(kind)) {
     // A name that is nested in nothing still needs a row.
     const nested = new Set(facts.map(({ names }) => names[0]));
@@ -56,13 +67,38 @@ function linesOf(view: PolicyView, kind: FactKind, hashes: boolean): string[] {
       .filter(({ names }) => !nested.has(names[0]) && names.push(""));
     facts = inOrder(facts.concat(alone));
   }
-  const withHash = hashes && kind === "user";
-  const header = withHash ? [...columns, "password_hash"] : columns;
-  return [header.join(",")].concat(facts.map(({ names }) => {
-    const secret = withHash && view.secretOf(names[0]);
-    if (withHash) names.push(secret ? hashIn(secret) : "");
-    return names.map(toCell).join(",");
-  }));
+  const suspended = new Set(
+    view.facts("suspension").map(({ names }) => names[0]),
+  );
+  const hashOf = ({ names: [user] }: Fact): string => {
+    const secret = view.secretOf(user);
+    return secret ? hashIn(secret) : "";
+  };
+  const more = Object.entries<false | undefined | ((fact: Fact) => string)>({
+    password_hash: kind === "user" && hashes && hashOf,
+    suspended: kind === "user" && suspended.size > 0 &&
+      (({ names }) => suspended.has(names[0]) ? "true" : ""),
+    effect: KINDS[kind].newer && (() => kind === "denial" ? "deny" : "allow"),
+    all_operations: facts.some(({ all }) => all) &&
+      (({ all }) => all ? "true" : ""),
+    until: facts.some(({ until }) => until) &&
+      (({ until }) => until ? formatTime(until) : ""),
+  }).filter((entry): entry is [string, (fact: Fact) => string] => !!entry[1]);
+  const header = [...columns, ...more.map(([column]) => column)].join(",");
+  return [header].concat(
+    facts.map((fact) =>
+      fact.names.concat(more.map(([, cellOf]) => cellOf(fact))).map(toCell)
+        .join(",")
+    ),
+  );
+}
+
+/** Another program's file of the same name is left alone. */
+function isExportOf(kind: FactKind, path: string): boolean {
+  return stampAt(path)?.isFile === true &&
+    Deno.readTextFileSync(path).trimStart().startsWith(
+      `${columnsOf(kind)},effect`,
+    );
 }
 
 function write(path: string, lines: string[]): void {

@@ -1,5 +1,6 @@
 /** What the header of a table says that it holds. */
-import { type FactKind, isNesting, KINDS, TABLES } from "../../policy/facts.ts";
+import type { FactKind } from "../../policy/facts.ts";
+import { isNesting, isRule, KINDS, TABLES } from "../../policy/facts.ts";
 import { show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 
@@ -12,21 +13,39 @@ export function columnsOf(kind: FactKind): string[] {
   return isNesting(kind) ? [fields[0], "parent"] : fields;
 }
 
-/** The kinds of table, by their columns. Those after `needs` are optional. */
+/** The columns that qualify a fact, and name nothing. */
+const QUALIFIERS = ["effect", "all_operations", "until", "suspended"];
+
+function shapeOf(
+  kind: FactKind,
+): [Shape, { needs: number; columns: string[] }] {
+  const names = columnsOf(kind);
+  // Without its effect, a table of grants could be one for `Test`.
+  const needs = names.length + +(kind === "grant");
+  const rule = isRule(kind) ? ["effect", "all_operations", "until"] : [];
+  return [kind, { needs, columns: [...names, ...rule] }];
+}
+
+/**
+ * The kinds of table, by their columns. Those after `needs` are optional.
+ * Memberships and suspensions are rows of users, and denials are rows of rights.
+ */
 export const SHAPES = new Map<Shape, { needs: number; columns: string[] }>([
   ["user", {
     needs: 1,
-    columns: ["user", "domain", "password", "password_hash"],
+    columns: [
+      "user",
+      "domain",
+      "password",
+      "password_hash",
+      "until",
+      "suspended",
+    ],
   }],
-  // A membership is a row of the users' table.
-  ...[...TABLES.values()].filter((kind) => KINDS[kind].fields[0] !== "user")
-    .sort((a, b) => +isNesting(a) - +isNesting(b))
-    .map((kind) =>
-      [kind, {
-        needs: KINDS[kind].path.length,
-        columns: columnsOf(kind),
-      }] as const
-    ),
+  ...[...TABLES.values()].filter((kind) =>
+    KINDS[kind].fields[0] !== "user" && kind !== "denial"
+  )
+    .sort((a, b) => +isNesting(a) - +isNesting(b)).map(shapeOf),
   ["check", { needs: 4, columns: ["operation", "user", "object", "expect"] }],
 ]);
 
@@ -52,7 +71,7 @@ const COMMON =
   /^(?:(?:is_|user_)?(?:id|name|active|enabled|disabled|status|type|role|group|team|department|tenant|owner|level|effect)s?|(?:expir|creat|updat)(?:e[sd]|y)(?:_at)?)$/;
 
 /** How the cells of a header are to be read. */
-export interface Naming {
+export interface Reading {
   /** The columns to ignore. */
   ignored: string[];
   /** Columns to read as others. */
@@ -73,19 +92,27 @@ export interface Header {
 /** Stands in a header's names for a column that is ignored. */
 const IGNORED = "(ignored)";
 
-/** Whether a cell could be taken for the name of a column. */
-export function isColumn(cell: string): boolean {
+/** Whether some kind of table has this column. */
+export function isKnownColumn(cell: string): boolean {
   return cell.length < 20 && KNOWN.has(nameOf(cell));
 }
 
+/** Whether a cell could make its row pass as a header. */
+export function isColumn(cell: string): boolean {
+  return isKnownColumn(cell) && !QUALIFIERS.includes(nameOf(cell));
+}
+
 /** The header that the cells make, if they have all that some shape needs. */
-export function headerOf(cells: string[], naming: Naming): Header | undefined {
-  return readingsOf(cells, naming).find((header) => !missingIn(header).length);
+export function headerOf(
+  cells: string[],
+  reading: Reading,
+): Header | undefined {
+  return fitsOf(cells, reading).find((header) => !missingIn(header).length);
 }
 
 /** Why the cells are no header. It shows none of them: they may be data. */
-export function whyNoHeader(cells: string[], naming: Naming): string {
-  const [nearest] = readingsOf(cells, naming);
+export function whyNoHeader(cells: string[], reading: Reading): string {
+  const [nearest] = fitsOf(cells, reading);
   const found = [...new Set(nearest.names)].filter((name) => KNOWN.has(name));
   const expected = [...SHAPES.values()]
     .map(({ needs, columns }) => columns.slice(0, needs).join(","));
@@ -97,10 +124,17 @@ export function whyNoHeader(cells: string[], naming: Naming): string {
 }
 
 /** Refuses a column that would be ignored without the user's word. */
-export function requireKnownColumns(header: Header, cells: string[]): void {
+export function requireKnownColumns(
+  header: Header,
+  cells: string[],
+  reading: Reading,
+): void {
   const { shape, names, places } = header;
   const place = unknownColumn(header);
   if (place === -1) return;
+  if (unknownColumn(fitsOf(cells, reading)[0]) === -1) {
+    throw invalid(`no header; ${whyNoHeader(cells, reading)}`);
+  }
   const first = names.indexOf(names[place]);
   // A line that starts with `user` or `login` may be a row, with a password.
   const isSafe = shape !== "user" || cells.filter(isColumn).length > 1 ||
@@ -121,13 +155,13 @@ export function requireKnownColumns(header: Header, cells: string[]): void {
 export function couldBeHeader(
   cells: string[],
   under: Header,
-  naming: Naming,
+  reading: Reading,
 ): boolean {
   const mayName = (cell: string): boolean =>
-    isColumn(cell) || naming.synonyms && SYNONYMS.has(nameOf(cell)) ||
-    naming.renamed.some(([from]) => nameOf(from) === nameOf(cell));
+    isColumn(cell) || reading.synonyms && SYNONYMS.has(nameOf(cell)) ||
+    reading.renamed.some(([from]) => nameOf(from) === nameOf(cell));
   if (!cells.some(mayName)) return false;
-  const header = headerOf(cells, naming);
+  const header = headerOf(cells, reading);
   return header !== undefined && unknownColumn(header) === -1 &&
     cells.filter(Boolean).length >= Math.min(2, widthOf(under));
 }
@@ -138,8 +172,8 @@ export function widthOf({ names }: Header): number {
 }
 
 /** The cells read as each shape, the best fit first. */
-function readingsOf(cells: string[], naming: Naming): Header[] {
-  const names = namesOf(cells, naming);
+function fitsOf(cells: string[], reading: Reading): Header[] {
+  const names = namesOf(cells, reading);
   const found = ({ places }: Header): number =>
     places.filter((place) => place !== -1).length;
   return [...SHAPES]
@@ -151,16 +185,16 @@ function readingsOf(cells: string[], naming: Naming): Header[] {
     .sort((a, b) => found(b) - found(a));
 }
 
-function namesOf(cells: string[], naming: Naming): string[] {
-  const ignored = naming.ignored.map(nameOf);
+function namesOf(cells: string[], reading: Reading): string[] {
+  const ignored = reading.ignored.map(nameOf);
   const renamed = new Map(
-    naming.renamed.map(([from, to]) => [nameOf(from), nameOf(to)]),
+    reading.renamed.map(([from, to]) => [nameOf(from), nameOf(to)]),
   );
   const own = cells.map(nameOf)
     .map((name) =>
       ignored.includes(name) ? IGNORED : renamed.get(name) ?? name
     );
-  if (!naming.synonyms) return own;
+  if (!reading.synonyms) return own;
   const meant = own.map((name) => SYNONYMS.get(name) ?? name);
   // A right is on a type, so there a resource is one.
   const isRight = meant.includes("domain") || meant.includes("operation") &&

@@ -5,14 +5,14 @@ import { requirePassword, verifyPassword } from "../../password/argon2.ts";
 import { nameOfHash } from "../../password/hash_names.ts";
 import type { Secret } from "../../password/secret.ts";
 import { hashIn, hashPassword, importHash } from "../../password/secret.ts";
-import { type FactKind, isNesting, KINDS } from "../../policy/facts.ts";
 import type { Policy } from "../../policy/policy.ts";
 import { requireName } from "../../text/names.ts";
 import { show } from "../../text/strings.ts";
 import { atLine, invalid } from "../input.ts";
 import { forEachLine, hashEach, type Progress } from "../lines.ts";
-import { NULL_MARKER } from "../warnings.ts";
-import type { CsvTable, Row } from "./reader.ts";
+import { NULL_MARKER, type Warn } from "../warnings.ts";
+import { endsIn, factsOfRow } from "./facts.ts";
+import type { CsvTable } from "./reader.ts";
 
 /** A password from a table, and the first row that gives it. */
 interface Password {
@@ -30,14 +30,33 @@ export async function importTables(
   auth: Auth,
   tables: CsvTable[],
   progress: Progress,
+  warn?: Warn,
 ): Promise<void> {
+  const checks = tables.find(({ shape }) => shape === "check");
+  if (checks) {
+    throw atLine(
+      invalid("this table is for Test, not Import"),
+      checks.path,
+      checks.line,
+    );
+  }
   const passwords = passwordsIn(tables);
+  const now = Date.now();
+  const withEnd = endsIn(tables, now, warn);
+  // A grant needs its user.
+  tables = tables.toSorted((a, b) =>
+    +(a.shape === "grant") - +(b.shape === "grant")
+  );
   const addRows = (policy: Policy): (string | null)[] => {
-    for (const { path, shape, line, rows } of tables) {
-      if (shape === "check") {
-        throw atLine(invalid("this table is for Test, not Import"), path, line);
-      }
-      forEachLine(path, rows, (row) => addRow(policy, shape, row), progress);
+    for (const table of tables) {
+      forEachLine(table.path, table.rows, ({ cells }) => {
+        for (const fact of factsOfRow(table, cells, now)) {
+          policy.add(withEnd(fact));
+        }
+        if (table.shape === "user" && cells[3]) {
+          setHash(policy, cells[0], cells[3]);
+        }
+      }, progress);
     }
     return passwords.map(({ user }) => hashOf(policy, user));
   };
@@ -67,17 +86,10 @@ export async function importTables(
   }
 }
 
-function addRow(policy: Policy, kind: FactKind, { cells }: Row): void {
-  const [name, other, , hash] = cells;
-  if (kind !== "user" && (other || !isNesting(kind))) {
-    return policy.add({ kind, names: cells });
-  }
-  policy.add({ kind: KINDS[kind].fields[0] as FactKind, names: [name] });
-  if (other) policy.setDomain(name, other);
-  if (!hash) return;
+function setHash(policy: Policy, user: string, hash: string): void {
   const secret = importHash(hash);
-  if ((hashOf(policy, name) ?? hash) !== hash) throw differs(name);
-  policy.setPassword(name, secret);
+  if ((hashOf(policy, user) ?? hash) !== hash) throw differs(user);
+  policy.setPassword(user, secret);
 }
 
 function hashOf(policy: Policy, user: string): string | null {

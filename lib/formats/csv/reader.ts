@@ -3,7 +3,7 @@ import { CsvError, type Options, parse } from "csv-parse/sync";
 import { atLine, type Input, invalid, LINE_END } from "../input.ts";
 import type { Numbered, Progress } from "../lines.ts";
 import { fromCell } from "./escape.ts";
-import type { Header, Naming, Shape } from "./header.ts";
+import type { Header, Reading, Shape } from "./header.ts";
 import {
   couldBeHeader,
   headerOf,
@@ -22,6 +22,7 @@ export interface Row extends Numbered {
 export interface CsvTable {
   path: string;
   shape: Shape;
+  /** The shape's columns; those that the file lacks are empty. */
   columns: string[];
   /** The line of the header. */
   line: number;
@@ -32,7 +33,7 @@ export interface CsvTable {
 interface Start extends Numbered {
   header: Header;
   delimiter: string;
-  naming: Naming;
+  reading: Reading;
 }
 
 const DELIMITERS = [",", ";", "\t"];
@@ -60,11 +61,11 @@ const CAUSES: Record<string, string> = {
 /** Reads a table whole. */
 export function readTable(
   input: Input,
-  given: Naming,
+  given: Reading,
   progress: Progress,
 ): CsvTable {
   const { path, text } = input;
-  const { header, delimiter, naming, line: first } = startOf(input, given);
+  const { header, delimiter, reading, line: first } = startOf(input, given);
   const body = text.replace(
     new RegExp(`^(?:[^\r\n]*(?:\r\n?|\n)){${first - 1}}`),
     "",
@@ -72,7 +73,7 @@ export function readTable(
   const rows: Row[] = [];
   let lines: string[] | undefined;
   const isHeader = (cells: string[], line: number): boolean => {
-    if (!couldBeHeader(cells, header, naming)) return false;
+    if (!couldBeHeader(cells, header, reading)) return false;
     // Quotes that the first header lacks mark the cells as names.
     lines ??= text.split(LINE_END);
     return !lines[line - 1].includes('"') || lines[first - 1].includes('"');
@@ -105,27 +106,28 @@ export function readTable(
     const start = first + linesInRows + Number(error.empty_lines);
     throw atLine(invalid(cause), path, start);
   }
-  const { shape } = header;
+  const { shape, names, places } = header;
+  const columns = places.map((place) => names[place] ?? "");
   return {
     path,
     shape,
-    columns: SHAPES.get(shape)!.columns,
+    columns,
     line: first,
     rows,
   };
 }
 
 /** Synonyms come second, so that a title or a name like `login` stays one. */
-function startOf(input: Input, naming: Naming): Start {
+function startOf(input: Input, reading: Reading): Start {
   try {
-    return findStart(input, naming);
+    return findStart(input, reading);
   } catch {
-    return findStart(input, { ...naming, synonyms: true });
+    return findStart(input, { ...reading, synonyms: true });
   }
 }
 
 /** Finds the header, under a `sep=` line, a title or empty rows. */
-function findStart({ path, text }: Input, naming: Naming): Start {
+function findStart({ path, text }: Input, reading: Reading): Start {
   const lines = text.slice(0, TOP_LENGTH).split(LINE_END, TOP_LINES);
   const declared = SEP_LINE.exec(lines[0])?.[1];
   if (declared) lines[0] = "";
@@ -134,10 +136,10 @@ function findStart({ path, text }: Input, naming: Naming): Start {
       .map((delimiter) => ({ delimiter, cells: cellsOf(source, delimiter) }))
       .sort((a, b) => b.cells.length - a.cells.length);
   for (const [index, source] of lines.entries()) {
-    const best = splits(source).find(({ cells }) => headerOf(cells, naming));
+    const best = splits(source).find(({ cells }) => headerOf(cells, reading));
     if (!best) continue;
     const { cells, delimiter } = best;
-    const header = headerOf(cells, naming)!;
+    const header = headerOf(cells, reading)!;
     const above = lines.slice(0, index).map((line) => cellsOf(line, delimiter));
     const stray = strayRowIn(above, header);
     if (stray !== undefined) {
@@ -146,14 +148,14 @@ function findStart({ path, text }: Input, naming: Naming): Start {
       throw atLine(invalid(cause), path, stray + 1);
     }
     try {
-      requireKnownColumns(header, cells);
+      requireKnownColumns(header, cells, reading);
     } catch (error) {
       throw atLine(error, path, index + 1);
     }
-    return { header, delimiter, naming, line: index + 1 };
+    return { header, delimiter, reading, line: index + 1 };
   }
   const reasons = lines.map((line) =>
-    whyNoHeader(splits(line)[0].cells, naming)
+    whyNoHeader(splits(line)[0].cells, reading)
   );
   const first = lines.findIndex((line) => /[^\s,;]/.test(line));
   const near = reasons.findIndex((reason) => reason.startsWith("recognised"));
@@ -170,7 +172,7 @@ function strayRowIn(above: string[][], header: Header): number | undefined {
   const filled = above.map((cells) => cells.filter(Boolean).length);
   const least = header.shape === "user"
     ? Math.min(2, widthOf(header))
-    : header.places.length;
+    : SHAPES.get(header.shape)!.needs;
   const [first, second] = [...above.keys()].filter((at) =>
     filled[at] >= least && !above[at][0].startsWith("#")
   );
@@ -196,9 +198,9 @@ function pick(header: Header, cells: string[]): string[] {
   if (stray !== -1) {
     throw invalid(`too many cells: column ${stray + 1} has no header`);
   }
-  return places.map((place, column) => {
+  return places.map((place) => {
     if (place === -1) return "";
-    const isSecret = shape === "user" && column > 1;
+    const isSecret = shape === "user" && names[place].startsWith("password");
     return isSecret ? cells[place] : fromCell(cells[place]);
   });
 }

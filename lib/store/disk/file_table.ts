@@ -1,9 +1,10 @@
-import type { AnyRow } from "../../policy/facts.ts";
+import type { AnyRow, TableName } from "../../policy/facts.ts";
 import type { Names, Table } from "../../policy/table.ts";
 import { isName } from "../../text/names.ts";
 import { compare, sorted, toJson } from "../../text/strings.ts";
 import type { Content, Extent, Span } from "../json/layout.ts";
-import { decodeRow, encodeRow, SEPARATOR } from "../json/layout.ts";
+import { count, SEPARATOR } from "../json/layout.ts";
+import { decodeRow, encodeRow } from "../json/row.ts";
 import type { Pages } from "./pages.ts";
 
 const NEWLINE = 0x0a;
@@ -22,11 +23,15 @@ const utf8 = new TextEncoder();
  * bisection, and come into a `Map` as they are asked for.
  */
 export class FileTable<Row extends AnyRow> implements Table<Row> {
+  readonly hasEnds: boolean;
+  readonly #name: TableName;
   readonly #pages: Pages;
   readonly #extent: Extent;
   readonly #rows = new Map<string, Row>();
 
-  constructor(pages: Pages, extent: Extent) {
+  constructor(pages: Pages, name: TableName, extent: Extent) {
+    this.hasEnds = extent.ending > 0;
+    this.#name = name;
     this.#pages = pages;
     this.#extent = extent;
   }
@@ -59,7 +64,8 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   /** The table with the changes in it, and whether they make a difference. */
   merge(changes: Map<string, Row | undefined>): Content & { differs: boolean } {
     const parts: (string | Span)[] = [];
-    let { start: copied, start: sought, rows } = this.#extent;
+    const counts = { ...this.#extent };
+    let { start: copied, start: sought } = this.#extent;
     let differs = false;
     const copyUpTo = (end: number): void => {
       if (copied < end) parts.push({ start: copied, end: end - GAP });
@@ -74,11 +80,13 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
       copyUpTo(start);
       copied = end;
       if (after) parts.push(after);
-      rows += (after ? 1 : 0) - (before ? 1 : 0);
+      if (before && counts.newer === 0) counts.rows--;
+      else if (before) count(counts, this.#name, decodeRow(before)[1], -1);
+      if (after) count(counts, this.#name, row!);
       differs = true;
     }
     copyUpTo(this.#extent.end);
-    return { parts, rows, differs };
+    return { ...counts, parts, differs };
   }
 
   /**

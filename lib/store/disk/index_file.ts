@@ -4,7 +4,8 @@
  * are. Whatever is wrong with it only costs time.
  */
 import { createLike, discard } from "../../files/create.ts";
-import { type Extents, FORMAT_VERSION } from "../json/layout.ts";
+import { perTable } from "../../policy/facts.ts";
+import { ABSENT, type Extents, versionOf } from "../json/layout.ts";
 
 /** What the index says of one state file. */
 export interface Entry {
@@ -23,7 +24,7 @@ export function entryFor(
   extents: Extents,
   until: number = Number(stamp.ctime),
 ): Entry {
-  return { identity: identityOf(stamp), until, extents };
+  return { identity: identityOf(stamp, extents), until, extents };
 }
 
 /** Where the file's tables are, if the index vouches for it. */
@@ -37,9 +38,19 @@ export function readIndex(
     if (!isFile || size > MOST_BYTES) return undefined;
     const [body = "", sum] = Deno.readTextFileSync(path).split("\n");
     if (sum !== checksum(body)) return undefined;
-    return (JSON.parse(body) as Entry[]).find(({ identity, until }) =>
-      identity === identityOf(stamp) && Number(stamp.ctime) <= until
-    )?.extents;
+    for (const entry of JSON.parse(body) as Entry[]) {
+      // The first release wrote fewer tables, and fewer counts.
+      const extents = perTable<Extents>((table) => ({
+        ...ABSENT,
+        ...entry.extents[table],
+      }));
+      if (
+        entry.identity === identityOf(stamp, extents) &&
+        Number(stamp.ctime) <= entry.until
+      ) {
+        return extents;
+      }
+    }
   } catch {
     return undefined;
   }
@@ -62,8 +73,12 @@ export function writeIndex(
   }
 }
 
-function identityOf({ ino, size, mtime }: Deno.FileInfo): string {
-  return `${FORMAT_VERSION} ${ino} ${size} ${Number(mtime)}`;
+/** With the version in it, an older reader finds no entry for a newer file. */
+function identityOf(
+  { ino, size, mtime }: Deno.FileInfo,
+  extents: Extents,
+): string {
+  return `${versionOf(extents)} ${ino} ${size} ${Number(mtime)}`;
 }
 
 /** FNV-1a. It guards against accidents; file permissions guard the rest. */

@@ -7,11 +7,10 @@ import {
   sameFile,
   stampAt,
 } from "../../files/stamp.ts";
-import type { AnyRow, Maps, Rows, TableName } from "../../policy/facts.ts";
+import type { Maps, Rows, TableName } from "../../policy/facts.ts";
 import { perTable } from "../../policy/facts.ts";
-import { show, sorted } from "../../text/strings.ts";
-import type { Extents } from "../json/layout.ts";
-import { encodeRow, layOut, requireBytesFit } from "../json/layout.ts";
+import { show } from "../../text/strings.ts";
+import { type Extents, requireBytesFit, serialise } from "../json/layout.ts";
 import { parseState } from "../json/parse.ts";
 import { FileTable } from "./file_table.ts";
 import { entryFor, readIndex, writeIndex } from "./index_file.ts";
@@ -30,7 +29,9 @@ export class State {
 
   constructor(read: Read, extents: Extents, file?: OpenFile) {
     const pages = new Pages(read);
-    this.tables = perTable((table) => new FileTable(pages, extents[table]));
+    this.tables = perTable((table) =>
+      new FileTable(pages, table, extents[table])
+    );
     this.read = read;
     this.extents = extents;
     this.file = file;
@@ -139,23 +140,6 @@ function restoreIndex(
   } catch {
     // The answers are the same without it.
   }
-}
-
-function serialise(tables: Maps): { bytes: Uint8Array; extents: Extents } {
-  const { pieces, extents } = layOut((table) => {
-    const rows: Map<string, AnyRow> = tables[table];
-    const parts = sorted(rows.keys()).values()
-      .map((name) => encodeRow(name, rows.get(name)!));
-    return { parts, rows: rows.size };
-  });
-  const chunks = pieces as Uint8Array[];
-  const bytes = new Uint8Array(chunks.reduce((n, { length }) => n + length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return { bytes, extents };
 }
 
 function readerOf(bytes: Uint8Array): Read {

@@ -4,12 +4,15 @@
  */
 import { AuthError } from "../../error.ts";
 import { LIMITS } from "../../limits.ts";
-import { type AnyRow, perTable, type TableName } from "../../policy/facts.ts";
-import { type Names, namesIn } from "../../policy/table.ts";
-import { figure, sorted, toJson } from "../../text/strings.ts";
+import { rowHasEnds } from "../../policy/clock.ts";
+import type { AnyRow, TableName, Tables } from "../../policy/facts.ts";
+import { KINDS, perTable, TABLES } from "../../policy/facts.ts";
+import { ALL, type Rights, type Table } from "../../policy/table.ts";
+import { figure, sorted } from "../../text/strings.ts";
+import { encodeRow } from "./row.ts";
 
-/** The format that this release writes. */
-export const FORMAT_VERSION = 1;
+/** The newest format. It is written only for a policy that needs it. */
+export const FORMAT_VERSION = 2;
 
 /** What separates two rows. After the last stand two other bytes: `\n}`. */
 export const SEPARATOR = ",\n";
@@ -20,18 +23,33 @@ export interface Span {
   end: number;
 }
 
-/** Where a table's rows are, each with the two bytes that follow it. */
-export interface Extent extends Span {
+/** How many rows a table has. */
+export interface Counts {
   rows: number;
+  /** Those that version 1 cannot hold. */
+  newer: number;
+  /** Those with an end. */
+  ending: number;
 }
+
+/** Where a table's rows are, each with the two bytes that follow it. */
+export interface Extent extends Span, Counts {}
+
+/** The extent of a table that the file leaves out. */
+export const ABSENT: Extent = {
+  start: 0,
+  end: 0,
+  rows: 0,
+  newer: 0,
+  ending: 0,
+};
 
 /** Where every table is. */
 export type Extents = Record<TableName, Extent>;
 
 /** The rows of a table in order: new lines, and runs of them in an old file. */
-export interface Content {
+export interface Content extends Counts {
   parts: Iterable<string | Span>;
-  rows: number;
 }
 
 /** A state file to be: new bytes, and spans to copy from the old file. */
@@ -40,51 +58,64 @@ export interface Layout {
   extents: Extents;
 }
 
-const QUOTED = /"(?:[^"\\]|\\.)*"/y;
 const BATCH_LENGTH = 2 ** 18;
 
-/** A row's line, without its separator. */
-export function encodeRow(name: string, row: AnyRow): string {
-  return `${toJson(name)}: ${encodeValue(row)}`;
+/** Whether version 1 lacks the table. */
+export function isNewer(table: TableName): boolean {
+  return KINDS[TABLES.get(table)!].newer === true;
 }
 
-function encodeValue(row: AnyRow): string {
-  if (row === null || typeof row === "string") return toJson(row);
-  if (!("get" in row)) return `[${sorted(row).map(toJson).join(", ")}]`;
-  const members = sorted(namesIn(row)).map((key) =>
-    encodeRow(key, row.get(key)!)
-  );
-  return `{${members.join(", ")}}`;
-}
-
-/** The reverse of {@link encodeRow}, for a line that it wrote. */
-export function decodeRow(line: string): [string, AnyRow] {
-  try {
-    QUOTED.lastIndex = 0;
-    QUOTED.test(line);
-    const name = JSON.parse(line.slice(0, QUOTED.lastIndex));
-    return [name, decodeValue(JSON.parse(line.slice(QUOTED.lastIndex + 1)))];
-  } catch {
-    // Not the parser's own message, which would quote the line.
-    throw new AuthError("state_damaged", "the state file has a damaged row");
+/** Counts a row in, or with a `step` of -1 out. */
+export function count(
+  counts: Counts,
+  table: TableName,
+  row: AnyRow,
+  step: number = 1,
+): void {
+  const ending = rowHasEnds(row);
+  counts.rows += step;
+  if (ending) counts.ending += step;
+  if (ending || isNewer(table) || (row as Rights | null)?.get?.(ALL)) {
+    counts.newer += step;
   }
 }
 
-function decodeValue(
-  value: null | string | string[] | Record<string, string[]>,
-): AnyRow {
-  if (value === null || typeof value === "string") return value;
-  if (Array.isArray(value)) return new Set(value);
-  const rights = new Map<string, Names>();
-  for (const key of Object.keys(value)) rights.set(key, new Set(value[key]!));
-  return rights;
+/** The oldest format that can hold the tables. */
+export function versionOf(tables: Record<TableName, Counts>): number {
+  return Object.values(tables).some(({ newer }) => newer > 0)
+    ? FORMAT_VERSION
+    : 1;
+}
+
+/** Lays out a policy that is in memory. */
+export function serialise(
+  tables: Tables,
+): { bytes: Uint8Array; extents: Extents } {
+  const { pieces, extents } = layOut((table) => {
+    const all: Table<AnyRow> = tables[table];
+    const rows = all instanceof Map ? all : new Map(all);
+    const counts = { ...ABSENT };
+    for (const row of rows.values()) count(counts, table, row);
+    const parts = sorted(rows.keys()).values()
+      .map((name) => encodeRow(name, rows.get(name)!));
+    return { ...counts, parts };
+  });
+  const chunks = pieces as Uint8Array[];
+  const bytes = new Uint8Array(chunks.reduce((n, { length }) => n + length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return { bytes, extents };
 }
 
 /** Lays out a whole file. Refuses one that is past the limits. */
 export function layOut(contentOf: (table: TableName) => Content): Layout {
   const pieces: Layout["pieces"] = [];
   let size = 0;
-  let text = `{\n"version": ${FORMAT_VERSION}`;
+  const contents = perTable<Record<TableName, Content>>(contentOf);
+  let text = `{\n"version": ${versionOf(contents)}`;
   const flush = (): number => {
     const bytes = new TextEncoder().encode(text);
     pieces.push(bytes);
@@ -93,7 +124,8 @@ export function layOut(contentOf: (table: TableName) => Content): Layout {
   };
 
   const extents = perTable<Extents>((table): Extent => {
-    const { parts, rows } = contentOf(table);
+    const { parts, rows, newer, ending } = contents[table];
+    if (rows === 0 && isNewer(table)) return ABSENT;
     requireRowsFit(table, rows);
     text += `,\n"${table}": {\n`;
     const start = flush();
@@ -112,7 +144,7 @@ export function layOut(contentOf: (table: TableName) => Content): Layout {
     }
     text += rows > 0 ? "\n}" : "}";
     const end = flush();
-    return { start, end: rows > 0 ? end : start, rows };
+    return { start, end: rows > 0 ? end : start, rows, newer, ending };
   });
   text += "\n}\n";
   requireBytesFit(flush());

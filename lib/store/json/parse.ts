@@ -1,12 +1,20 @@
 /** Reads a state file whole, trusting nothing about it. */
 import { AuthError } from "../../error.ts";
-import type { AnyRow, Maps, TableName } from "../../policy/facts.ts";
+import type { AnyRow, FactKind, Maps, TableName } from "../../policy/facts.ts";
 import { isNesting, KINDS, TABLES } from "../../policy/facts.ts";
 import type { Names } from "../../policy/table.ts";
 import { type Fault, findFault } from "../../policy/validate.ts";
 import { decodeText } from "../../text/decode.ts";
 import { toJson } from "../../text/strings.ts";
-import { FORMAT_VERSION, requireRowsFit } from "./layout.ts";
+import { formatTime } from "../../text/time.ts";
+import {
+  ABSENT,
+  count,
+  FORMAT_VERSION,
+  isNewer,
+  requireRowsFit,
+} from "./layout.ts";
+import { namesFrom } from "./row.ts";
 import { Scanner } from "./scanner.ts";
 
 /** The policy in a state file, however the JSON is spaced or ordered. */
@@ -15,11 +23,11 @@ export function parseState(bytes: Uint8Array): Maps {
   if (!/\S/.test(text)) {
     throw new AuthError("state_damaged", "the file is empty");
   }
-  requireKnownVersion(text);
-  const tables = scan(text);
+  const version = versionIn(text);
+  const tables = scan(text, version);
   const fault = findFault(tables);
   // Scanning again, up to the fault, finds its line.
-  return fault ? scan(text, fault) : withoutEmptyRows(tables);
+  return fault ? scan(text, version, fault) : withoutEmptyRows(tables);
 }
 
 function decode(bytes: Uint8Array): string {
@@ -31,44 +39,78 @@ function decode(bytes: Uint8Array): string {
 }
 
 /** Comes first, since a newer format may have any shape. */
-function requireKnownVersion(text: string): void {
+function versionIn(text: string): number {
   const version = Number(/"version"\s*:\s*(\d{1,9})/.exec(text)?.[1]);
-  if (!(version > FORMAT_VERSION)) return;
+  if (!(version > FORMAT_VERSION)) {
+    return version === FORMAT_VERSION ? version : 1;
+  }
   throw new AuthError(
     "state_too_new",
     `format version ${version} needs a newer auth; this one reads ` +
-      `version ${FORMAT_VERSION}`,
+      `up to version ${FORMAT_VERSION}`,
   );
 }
 
-function scan(text: string, fault?: Fault): Maps {
+function scan(text: string, version: number, fault?: Fault): Maps {
   const json: Scanner = new Scanner(text);
   const document = json.object((key) => {
     if (key === "version") {
-      if (json.number() !== FORMAT_VERSION) json.fail("unknown format version");
-      return FORMAT_VERSION;
+      if (json.number() !== version) json.fail("unknown format version");
+      return version;
     }
     const table = key as TableName;
-    const kind = TABLES.get(table) ?? json.fail(`unknown table ${toJson(key)}`);
-    return json.object((name, count) => {
-      requireRowsFit(table, count);
+    const kind = TABLES.get(table);
+    if (!kind || version === 1 && isNewer(table)) {
+      json.fail(`unknown table ${toJson(key)}${kind ? " in version 1" : ""}`);
+    }
+    const counts = { ...ABSENT };
+    return json.object((name) => {
+      requireRowsFit(table, counts.rows + 1);
       if (table === fault?.table && name === fault.name) {
         json.fail(`${toJson(name.slice(0, 100))} in ${table}: ${fault.cause}`);
       }
-      return scanRow(json, KINDS[kind].path.length);
+      const row = scanRow(json, kind);
+      count(counts, table, row);
+      if (version === 1 && counts.newer > 0) {
+        json.fail("this row needs version 2");
+      }
+      return row;
     });
   });
-  for (const key of ["version", ...TABLES.keys()]) {
-    if (!document.has(key)) json.fail(`"${key}" is missing`);
+  for (const key of ["version", ...TABLES.keys()] as const) {
+    if (document.has(key)) continue;
+    if (key === "version" || !isNewer(key)) json.fail(`"${key}" is missing`);
+    document.set(key, new Map());
   }
   json.end();
   return Object.fromEntries(document) as unknown as Maps;
 }
 
-function scanRow(json: Scanner, depth: number): AnyRow {
-  if (depth === 3) return json.object(() => json.names());
-  if (depth === 2) return json.names();
+function scanRow(json: Scanner, kind: FactKind): AnyRow {
+  const { path, ends } = KINDS[kind];
+  if (path.length === 3) return json.object(() => scanNames(json, ends));
+  if (path.length === 2) return scanNames(json, ends);
+  if (kind !== "user") return json.take("true") || json.fail("expected true");
   return json.take("null") ? null : json.string("a password hash or null");
+}
+
+function scanNames(json: Scanner, mayEnd: boolean = false): Names {
+  const list = json.list((): string | [string, string] => {
+    if (!mayEnd || !json.take("[")) return json.string("a name in quotes");
+    const name = json.string("a name in quotes");
+    const end = json.take(",") ? json.string("a time") : "";
+    const time = Date.parse(end);
+    if (
+      /^\d/.test(end) && !Number.isNaN(time) && formatTime(time) === end &&
+      json.take("]")
+    ) {
+      return [name, end];
+    }
+    json.fail('expected a name and its end, as ["x", "2031-01-31T16:00:00Z"]');
+  });
+  const names = namesFrom(list);
+  if (names.ends && names.size < list.length) json.fail("a name is repeated");
+  return names;
 }
 
 /** An edit may leave an empty list, which says the same as none. */

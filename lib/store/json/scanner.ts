@@ -22,25 +22,23 @@ export class Scanner {
 
   /** An object. `value` reads what follows each key. */
   object<Value>(
-    value: (key: string, count: number) => Value,
+    value: (key: string) => Value,
   ): Map<string, Value> {
     const members = new Map<string, Value>();
     this.#sequence("{", "}", "an object", () => {
       const key = this.string("a name in quotes");
       if (members.has(key)) this.fail(`the key ${toJson(key)} is repeated`);
       if (!this.take(":")) this.#expected("a colon");
-      members.set(key, value(key, members.size + 1));
+      members.set(key, value(key));
     });
     return members;
   }
 
-  /** An array of strings. */
-  names(): Set<string> {
-    const names = new Set<string>();
-    this.#sequence("[", "]", "a list of names", () => {
-      names.add(this.string("a name in quotes"));
-    });
-    return names;
+  /** An array. `item` reads each of its items. */
+  list<Item>(item: () => Item): Item[] {
+    const items: Item[] = [];
+    this.#sequence("[", "]", "a list of names", () => items.push(item()));
+    return items;
   }
 
   /** A string. `what` says what was expected if there is none. */

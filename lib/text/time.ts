@@ -1,0 +1,50 @@
+/** Times as people write them, and as `auth` prints them. */
+import { AuthError } from "../error.ts";
+import { show } from "./strings.ts";
+
+const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400 };
+const RFC_3339 =
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)?)?$/;
+
+/** Reads an RFC 3339 time, or a span from now such as `8h`. */
+export function parseTime(text: string, now: number = Date.now()): Date {
+  const refuse = (advice: string): never => {
+    const message = `invalid time ${show(text.slice(0, 40))}: ${advice}`;
+    throw new AuthError("invalid_time", message);
+  };
+  const [, count, unit] = /^(\d+)([smhd])$/.exec(text) ?? [];
+  if (unit) {
+    const span = Number(count) * SECONDS[unit as "s"] * 1000;
+    // Whole seconds print better, but would cut a short span noticeably.
+    return requireTime(new Date(now + span - (span < 10_000 ? 0 : now % 1000)));
+  }
+  const [, day, minute = "00:00", second = ":00", zone] =
+    RFC_3339.exec(text.toUpperCase()) ??
+      refuse("write one like 2031-01-31T17:00+01:00, or a span like 8h or 30d");
+  const local = `${day}T${minute}${second}`;
+  // Date would roll February 30 over into March.
+  if (!new Date(`${local}Z`).toJSON()?.startsWith(`${day}T${minute}`)) {
+    refuse("there is no such day or hour");
+  }
+  if (!zone) refuse(`it needs a zone, as in ${local}Z or ${local}+01:00`);
+  return requireTime(new Date(local + zone));
+}
+
+/** Refuses anything but a date that can be printed and read again. */
+export function requireTime(time: Date): Date {
+  const year = time instanceof Date ? time.getUTCFullYear() : NaN;
+  if (year >= 0 && year <= 9999) return time;
+  const message = "invalid time: it must be a date before the year 10000";
+  throw new AuthError("invalid_time", message);
+}
+
+/** Refuses an end that has already come. */
+export function requireFuture(time: Date): Date {
+  if (requireTime(time).getTime() > Date.now()) return time;
+  throw new AuthError("invalid_time", `time ${formatTime(time)} is past`);
+}
+
+/** In UTC, as `2031-01-31T16:00:00Z`, with milliseconds only if it has any. */
+export function formatTime(time: Date | number): string {
+  return new Date(time).toISOString().replace(".000", "");
+}
