@@ -1,37 +1,40 @@
+import { Accounts, type Refusal } from "./accounts/accounts.ts";
 import { AuthError } from "./error.ts";
-import { verifyPassword } from "./password/argon2.ts";
 import { hashPassword } from "./password/secret.ts";
 import { hasEnds } from "./policy/clock.ts";
-import type { Draft } from "./policy/draft.ts";
 import type { Tables } from "./policy/facts.ts";
 import { Lease } from "./policy/lease.ts";
 import type { EndOptions, Operation, Policy } from "./policy/policy.ts";
-import { runChange } from "./policy/policy.ts";
+import { requireFunction } from "./policy/policy.ts";
 import { Resolver } from "./policy/resolver.ts";
 import { Snapshot } from "./policy/snapshot.ts";
 import { type InfoOptions, PolicyView } from "./policy/view.ts";
+import { type Change, CommitQueue } from "./store/commit_queue.ts";
 import { DiskStore } from "./store/disk/disk_store.ts";
 import { MemoryStore } from "./store/memory/memory_store.ts";
 import type { Store } from "./store/store.ts";
 import { optionsOf, requireName } from "./text/names.ts";
 import { requireTime } from "./text/time.ts";
 
-type Change<Result> = (policy: Policy) => Result;
-
 /**
  * Users, objects and the rights between them. It always answers from the latest
  * committed state, whichever process wrote it. A change is on disk when its
  * promise resolves. Failures are {@link AuthError}s.
  */
-export class Auth implements Disposable {
-  #store: Store | undefined;
+export class Auth implements Disposable, AsyncDisposable {
+  readonly #store: Store;
+  readonly #queue: CommitQueue;
+  readonly #accounts = new Accounts({
+    store: () => this.#open(),
+    update: (change) => this.update(change),
+  });
   #resolver: Resolver | undefined;
-  /** Settles when the transactions started so far have ended. */
-  #queue: Promise<unknown> = Promise.resolve();
-  #changing = false;
+  #closed: Promise<unknown> | undefined;
 
-  private constructor(store: Store) {
+  /** @ignore */
+  protected constructor(store: Store) {
     this.#store = store;
+    this.#queue = new CommitQueue(store);
   }
 
   /** The policy in a folder, which is made at the first write. */
@@ -76,17 +79,25 @@ export class Auth implements Disposable {
    * As {@link authenticate}, but gives the reason for a no, which a stranger
    * should not be told. A suspension shows only after the right password.
    */
-  async whyRefused(
-    user: string,
-    password: string,
-  ): Promise<"no_such_user" | "bad_password" | "user_suspended" | undefined> {
-    const hash = this.#open().latest().users.get(user);
-    const right = await verifyPassword(password, hash);
-    // The user may have been removed, or the password changed, meanwhile.
-    const { users, suspended } = this.#open().latest();
-    if (users.get(user) === undefined) return "no_such_user";
-    if (!right || users.get(user) !== hash) return "bad_password";
-    return suspended.get(user) && "user_suspended";
+  whyRefused(user: string, password: string): Promise<Refusal | undefined> {
+    return this.#accounts.whyRefused(user, password);
+  }
+
+  /**
+   * A stamp for the right password, to keep in the user's session. After five
+   * failures in a row for a name it fails with `too_many_attempts` for a while,
+   * and with `too_busy` when too many passwords wait to be hashed.
+   */
+  logIn(user: string, password: string): Promise<string | undefined> {
+    return this.#accounts.logIn(user, password);
+  }
+
+  /**
+   * Whether a stamp from {@link logIn} still holds: the password is unchanged,
+   * and the user is neither removed nor suspended.
+   */
+  isLoggedIn(user: string, stamp: string | undefined): boolean {
+    return this.#accounts.isLoggedIn(user, stamp);
   }
 
   /** Puts the user in the domain, creating the domain. */
@@ -144,7 +155,7 @@ export class Auth implements Disposable {
    * ```
    */
   update<Result>(change: (policy: Policy) => Result): Promise<Result> {
-    return this.#enqueue(() => Promise.resolve(change));
+    return this.#enqueue(() => change);
   }
 
   /**
@@ -169,50 +180,49 @@ export class Auth implements Disposable {
     return new Snapshot(new Lease(resolver, held));
   }
 
+  /** Resolves when checks see all that was committed before this call. */
+  async refresh(): Promise<void> {
+    const store = this.#open();
+    await store.read(() => store.latest());
+  }
+
+  /** Runs a synchronous function on a snapshot, straight after a {@link refresh}. */
+  async review<Result>(
+    review: (view: Snapshot) => Result,
+    options?: { at?: Date | undefined },
+  ): Promise<Result> {
+    return await this.#open().read(() => {
+      using view = this.snapshot(options);
+      return requireFunction(review)(view);
+    });
+  }
+
   /**
-   * Closes the state file. Snapshots and running transactions go on; new calls
-   * fail with `closed`.
+   * Closes the state file or the connections. Snapshots and waiting changes go
+   * on; new calls fail with `closed`.
    */
   [Symbol.dispose](): void {
-    this.#store?.[Symbol.dispose]();
-    this.#store = this.#resolver = undefined;
+    const close = async (): Promise<void> => await this.#store.close();
+    this.#closed ??= this.#queue.isIdle
+      ? close()
+      : this.#queue.settled.then(close);
+    this.#resolver = undefined;
   }
 
-  /** Prepares a change at once, and commits changes in the order of the calls. */
-  #enqueue<Result>(prepare: () => Promise<Change<Result>>): Promise<Result> {
-    // Thrown, so that the transaction which it would escape from fails too.
-    if (this.#changing) {
-      const message = "inside update, change its policy and not the Auth";
-      throw new AuthError("invalid_argument", message);
-    }
-    const commit = async (earlier: Promise<unknown>): Promise<Result> => {
-      const store = this.#open();
-      const change = prepare();
-      await Promise.allSettled([earlier, change]);
-      try {
-        const ready = await change;
-        return await store.transact((draft) => this.#run(ready, draft));
-      } finally {
-        if (!this.#store) store[Symbol.dispose]();
-      }
-    };
-    const done = commit(this.#queue);
-    this.#queue = done.then(() => {}, () => {});
-    // A promise of its own, so that a failure is heard if nobody awaits it.
-    return done.then();
+  /** The same, and resolves when the waiting changes are done and all is closed. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    this[Symbol.dispose]();
+    await this.#closed;
   }
 
-  #run<Result>(change: Change<Result>, draft: Draft): Result {
-    this.#changing = true;
-    try {
-      return runChange(draft, change);
-    } finally {
-      this.#changing = false;
-    }
+  #enqueue<Result>(
+    prepare: () => Change<Result> | Promise<Change<Result>>,
+  ): Promise<Result> {
+    return this.#queue.add(() => this.#open() && prepare());
   }
 
   #open(): Store {
-    if (this.#store) return this.#store;
+    if (!this.#closed) return this.#store;
     throw new AuthError("closed", "this Auth was disposed of");
   }
 

@@ -62,7 +62,9 @@ export type AuthErrorCode =
   | "state_too_large"
   | "state_too_new"
   | "state_unreadable"
-  | "state_unwritable";
+  | "state_unwritable"
+  | "too_busy"
+  | "too_many_attempts";
 
 /**
  * Every failure of the library. The message is one line, and never holds a
@@ -73,6 +75,8 @@ export class AuthError extends Error {
   override readonly name = "AuthError";
   /** What went wrong, for programs to branch on. */
   readonly code: AuthErrorCode;
+  /** With `too_many_attempts`: the seconds until the next one is allowed. */
+  declare readonly retryAfter?: number;
 
   /** Without a message, the code is spelled out: `no such user`. */
   constructor(code: AuthErrorCode, message?: string) {

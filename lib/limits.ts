@@ -12,6 +12,12 @@ export const LIMITS = {
   hashKibibytes: 2 ** 20,
   hashPasses: 16,
   hashLanes: 255,
+  bcryptCost: 16,
+  pbkdf2Iterations: 10_000_000,
+  /** How many hashes run at once, if there are as many cores. */
+  hashesAtOnce: 2,
+  /** How many may wait before a log-in is refused. */
+  logInQueue: 1000,
   /** How long a writer waits for the lock. */
   lockSeconds: 30,
 } as const;

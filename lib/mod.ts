@@ -20,6 +20,7 @@
  *
  * @module
  */
+export type { Refusal } from "./accounts/accounts.ts";
 export { Auth } from "./auth.ts";
 export { AuthError, type AuthErrorCode } from "./error.ts";
 export { hashPassword, importHash, type Secret } from "./password/secret.ts";

@@ -5,11 +5,15 @@ import { parseState } from "../lib/store/json/parse.ts";
 import {
   AUTH,
   DENIED,
+  DENO,
   exec,
   FIXTURE,
   IS_ROOT,
+  needsMounts,
   NOBODY,
+  program,
   range,
+  ROOT,
   Scratch,
   seeded,
   sleep,
@@ -132,9 +136,7 @@ test(
   },
 );
 
-test("a full disk is exit 3 and changes nothing", {
-  ignore: !works("unshare -rm mount -t tmpfs none /mnt"),
-}, async () => {
+test("a full disk is exit 3 and changes nothing", needsMounts, async () => {
   using scratch = await Scratch.filled();
   scratch.write(
     "script",
@@ -189,3 +191,69 @@ test("a folder that is a file is exit 3", async () => {
   }
   assertEquals(Deno.readTextFileSync(scratch.dir), "mine");
 });
+
+/** Bursts of changes, of which every third throws. It prints how each ended. */
+const BURSTS =
+  `for (let round = 0; round < Number(Deno.args[0] ?? 1e9); round++) {
+  await Promise.all(Array.from({ length: 30 }, (_, at) => {
+    const name = Deno.pid + "-" + round + "-" + at;
+    return auth.update((policy) => {
+      policy.setType(name, "burst");
+      if (at % 3 === 0) throw new Error("no");
+    }).then(() => console.log("kept", name), () => console.log("refused", name));
+  }));
+}`;
+
+/** What was acknowledged is there, and what was refused is not. */
+function assertAsReported(report, objects) {
+  const lines = report.split("\n").slice(0, -1).map((line) => line.split(" "));
+  for (const [end, name] of lines) {
+    assertEquals(objects.includes(name), end === "kept");
+  }
+  assert(objects.every((name) => name.split("-")[2] % 3 !== 0));
+  return lines.filter(([end]) => end === "kept").length;
+}
+
+test("a kill among shared commits loses nothing that was acknowledged", async () => {
+  using scratch = await Scratch.filled();
+  const random = seeded(13);
+  for (const _ of range(STRESS ? 100 : 6)) {
+    const writer = program(scratch.dir, BURSTS);
+    let [report, killer] = ["", undefined];
+    for await (
+      const text of writer.stdout.pipeThrough(new TextDecoderStream())
+    ) {
+      killer ??= setTimeout(() => writer.kill("SIGKILL"), 40 * random());
+      report += text;
+    }
+    await writer.status;
+    assertAsReported(
+      report,
+      (await scratch.call("TypeInfo", "burst")).json.items,
+    );
+  }
+});
+
+test(
+  "a disk that fills among shared commits keeps nothing that was refused",
+  needsMounts,
+  async () => {
+    using scratch = new Scratch();
+    scratch.write(
+      "bursts.js",
+      `import { Auth } from "${ROOT}/lib/mod.ts";
+    const auth = Auth.open("disk"); ${BURSTS}`,
+    );
+    scratch.write(
+      "script",
+      `mkdir disk && mount -t tmpfs -o size=32k none disk
+    "${DENO}" run --no-config -RW bursts.js 60 && cp -r disk tables`,
+    );
+    const { out } = await scratch.sh("unshare -rm sh script");
+    const kept = assertAsReported(
+      out,
+      (await scratch.call("TypeInfo", "burst")).json.items,
+    );
+    assert(kept > 0 && kept < 60 * 20, `${kept}`);
+  },
+);

@@ -4,7 +4,8 @@ import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { parseModel } from "../lib/formats/casbin/model.ts";
 import { Auth, AuthError } from "../lib/mod.ts";
-import { parseHash, verifyPassword } from "../lib/password/argon2.ts";
+import { parseArgon2 } from "../lib/password/argon2.ts";
+import { verifyPassword } from "../lib/password/hash.ts";
 import { requirePattern } from "../lib/policy/pattern.ts";
 import { questions } from "./support/arbitrary.ts";
 import { MATCHERS, modelText } from "./support/casbin.ts";
@@ -152,7 +153,7 @@ Deno.test("a mutated pattern is refused, or grants as the naive matcher", () =>
 
 Deno.test("a mutated hash is refused, or keeps out a wrong password", () =>
   fuzz(mutations(HASH.replace("19456", "64")), 2000, async (text) => {
-    const hash = unlessRefused(() => parseHash(text));
+    const hash = unlessRefused(() => parseArgon2(text));
     if (hash?.memory < 1000) assert(!await verifyPassword("wrong", text));
     return hash;
   }));

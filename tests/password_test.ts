@@ -7,11 +7,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import { Auth, AuthError } from "../lib/mod.ts";
-import {
-  hashWithArgon2,
-  parseHash,
-  verifyPassword,
-} from "../lib/password/argon2.ts";
+import { makeHash, parseHash, verifyPassword } from "../lib/password/hash.ts";
 import { HASH } from "./support/harness.ts";
 
 Deno.test("a hash from another implementation verifies", async () => {
@@ -23,21 +19,21 @@ Deno.test("a hash from another implementation verifies", async () => {
 });
 
 Deno.test("a new hash has the full cost and a salt of its own", async () => {
-  const [one, other] = [await hashWithArgon2(""), await hashWithArgon2("")];
+  const [one, other] = [await makeHash(""), await makeHash("")];
   assertMatch(
     one,
-    /^\$argon2id\$v=19\$m=19456,t=2,p=1\$[\w+/]{22}\$[\w+/]{43}$/,
+    /^\$argon2id\$v=19\$m=47104,t=1,p=1\$[\w+/]{22}\$[\w+/]{43}$/,
   );
-  assert(parseHash(one).salt !== parseHash(other).salt);
+  assert(one !== other);
   assert(await verifyPassword("", one));
   assert(!await verifyPassword("\0", one));
 });
 
 Deno.test("passwords are normalised, and nothing else is equated", async () => {
-  const hash = await hashWithArgon2("caf\u00e9\ufffd");
+  const hash = await makeHash("caf\u00e9\ufffd");
   assert(await verifyPassword("cafe\u0301\ufffd", hash));
   assert(!await verifyPassword("caf\u00e9\ud800", hash));
-  await assertRejects(() => hashWithArgon2("\ud800"), AuthError, "well-formed");
+  await assertRejects(() => makeHash("\ud800"), AuthError, "well-formed");
 });
 
 Deno.test("an unknown user costs the same work as a known one", async () => {
@@ -74,7 +70,7 @@ Deno.test("a malformed hash is refused without being shown", () => {
       () => parseHash(HASH.replace(from, to)),
       AuthError,
     );
-    assertEquals(message, "hash is not an Argon2id PHC string");
+    assertMatch(message, /^hash is not [\w ,:']*$/);
   }
 });
 

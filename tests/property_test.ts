@@ -311,7 +311,11 @@ Deno.test("a transaction's list of facts is just what the model gained and lost"
               attempt(policy, step);
               model.change(step);
             }));
-        await store.transact((draft) => play(draft, steps.slice(0, -10)));
+        await store.transact((tables) => {
+          const draft = draftOf(tables);
+          play(draft, steps.slice(0, -10));
+          return { draft };
+        });
         const [before, draft] = [[...model.facts], draftOf(store.latest())];
         play(draft, steps.slice(-10));
         const { added, removed } = changesIn(store.latest(), draft);

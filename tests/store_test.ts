@@ -296,3 +296,22 @@ test("no string passes for all operations, and no bad end for none", async (auth
     assertEquals(await rejection(() => auth.update(grant)), code);
   }
 });
+
+test("changes that share a commit see those before, and fail alone", async (auth) => {
+  const results = await Promise.allSettled(
+    range(30).map((at) =>
+      auth.update((policy) => {
+        policy.setType("shared", `t${at}`);
+        if (at % 3 === 1) policy.removeUser("nobody");
+        return policy.objectInfo("shared").length;
+      })
+    ),
+  );
+  const kept = range(30).filter((at) => at % 3 !== 1);
+  assertEquals(
+    results.map(({ value, reason }) => value ?? reason.code),
+    range(30).map((at) => kept.indexOf(at) + 1 || "no_such_user"),
+  );
+  using view = auth.snapshot();
+  assertEquals(view.objectInfo("shared"), kept.map((at) => `t${at}`).sort());
+});

@@ -8,13 +8,13 @@ import {
   FIXTURE,
   HASH,
   IS_ROOT,
+  needsMounts,
   ROOT,
   Scratch,
   test,
   works,
 } from "./support/harness.ts";
 
-const needsMounts = { ignore: !works("unshare -rm mount -t tmpfs none /mnt") };
 const needsRoot = { ignore: !IS_ROOT };
 const isPacked = () => works(`head -c 2 "${AUTH}" | grep -q '#!'`);
 

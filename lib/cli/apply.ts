@@ -4,7 +4,7 @@ import { invalid, readInput } from "../formats/input.ts";
 import { forEachLine, hashEach, type Numbered } from "../formats/lines.ts";
 import { parseStatements } from "../formats/shell_words.ts";
 import { NO_ROWS, warnOfName } from "../formats/warnings.ts";
-import { requirePassword } from "../password/argon2.ts";
+import { requirePassword } from "../password/hash.ts";
 import { hashPassword, secretFor } from "../password/secret.ts";
 import type { Policy } from "../policy/policy.ts";
 import type { Call, Command, Step } from "./command.ts";
@@ -48,8 +48,7 @@ export async function apply(
   forEachLine(path, secret, (step) => requirePassword(step.operands.at(-1)!));
   if (secret.length > 0) {
     // A rehearsal finds the faults before the slow part.
-    using view = auth.snapshot();
-    view.rehearse(change);
+    await auth.review((view) => view.rehearse(change));
     await hashEach(secret, async (step) => {
       step.secret = await hashPassword(step.operands.at(-1)!);
     }, progress);

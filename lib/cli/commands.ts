@@ -277,6 +277,12 @@ export const COMMANDS: readonly Command[] = [
     options: ["strict", "encoding"],
     run: async (call) => (await onDemand()).importCasbin(call),
   }, {
+    usage: "Import htpasswd FILE",
+    summary: "Add users with their hashes, all or nothing",
+    example: ".htpasswd",
+    options: ["strict", "encoding"],
+    run: async (call) => (await csv()).importHtpasswd(call),
+  }, {
     usage: "Export csv DIR",
     summary: "Write the policy as tables",
     example: "backup",

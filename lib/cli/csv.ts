@@ -6,6 +6,7 @@ import { findDifferences } from "../formats/csv/expectations.ts";
 import { isKnownColumn } from "../formats/csv/header.ts";
 import { importTables } from "../formats/csv/import.ts";
 import { type CsvTable, readTable } from "../formats/csv/reader.ts";
+import { readHtpasswd } from "../formats/htpasswd.ts";
 import { readInput } from "../formats/input.ts";
 import { show } from "../text/strings.ts";
 import { type Answer, failure, SUCCESS } from "./answer.ts";
@@ -19,6 +20,15 @@ export function importCsv(call: Call): Promise<void> {
     .map((table) => split ? splitCells(table, split) : table);
   if (warn) warnOfCells(tables, warn);
   return importTables(auth, tables, progress, warn);
+}
+
+/** `Import htpasswd` */
+export function importHtpasswd(
+  { auth, operands: [path], options, warn }: Call,
+): Promise<void> {
+  const tables = [readHtpasswd(readInput(path, options.encoding))];
+  if (warn) warnOfCells(tables, warn);
+  return importTables(auth, tables, progress);
 }
 
 /** `Test` */

@@ -96,10 +96,7 @@ async function perform(call: Call, hints?: string[]): Promise<Answer | void> {
     hints?.push("--at is past, so this is the answer for now");
   }
   const review = command.review ?? await command.loadReview?.(call);
-  if (review) {
-    using view = auth.snapshot({ at });
-    return review(view, call);
-  }
+  if (review) return await auth.review((view) => review(view, call), { at });
   if (command.run) return await command.run(call);
   await auth.update((policy) => command.change!(policy, call));
 }

@@ -1,4 +1,5 @@
 /** What the commands that work through whole files have in common. */
+import { LIMITS } from "../limits.ts";
 import { atLine } from "./input.ts";
 
 /** Told, often, how far a long task is. */
@@ -28,13 +29,13 @@ export function forEachLine<Item extends Numbered>(
   });
 }
 
-/** Does password work for each item, on every core. A failure ends it. */
+/** Does password work for each item, a few at a time. A failure ends it. */
 export async function hashEach<Item>(
   items: readonly Item[],
   work: (item: Item, at: number) => Promise<void>,
   progress: Progress,
 ): Promise<void> {
-  const width = Math.min(navigator.hardwareConcurrency, 8);
+  const width = 4 * LIMITS.hashesAtOnce;
   for (let done = 0; done < items.length; done += width) {
     progress("Hashing passwords", done, items.length);
     const results = await Promise.allSettled(

@@ -1,6 +1,6 @@
 /** Password hashes, in a wrapper that cannot be printed or forged. */
 import { AuthError } from "../error.ts";
-import { hashWithArgon2, parseHash } from "./argon2.ts";
+import { makeHash, parseHash, plainForm } from "./hash.ts";
 
 /** The secret for a hash that is known to be sound. */
 export let secretFor: (hash: string) => Secret;
@@ -29,11 +29,12 @@ export class Secret {
 
 /** Hashes a password. It is slow, and holds up no change. */
 export async function hashPassword(password: string): Promise<Secret> {
-  return secretFor(await hashWithArgon2(password));
+  return secretFor(await makeHash(password));
 }
 
 /** The secret for another program's hash. Fails with `invalid_hash`. */
 export function importHash(hash: string): Secret {
-  parseHash(hash);
-  return secretFor(hash);
+  const plain = typeof hash === "string" ? plainForm(hash) : "";
+  parseHash(plain);
+  return secretFor(plain);
 }

@@ -16,6 +16,15 @@ export function draftOf(tables: Tables): Draft {
   );
 }
 
+/** Takes over the changes of a draft that lies over this one. */
+export function absorb(draft: Draft, over: Draft): Draft {
+  for (const table of TABLES.keys()) {
+    const changes: Map<string, unknown> = draft[table].changes;
+    for (const [name, row] of over[table].changes) changes.set(name, row);
+  }
+  return draft;
+}
+
 /** A table being changed. */
 export class DraftTable<Row> implements Table<Row> {
   /** The rows that were touched; `undefined` for one that was deleted. */

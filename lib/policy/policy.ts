@@ -206,15 +206,18 @@ export function runChange<Result>(
   change: (policy: Policy) => Result,
   now?: number,
 ): Result {
-  if (typeof change !== "function") {
-    throw new AuthError("invalid_argument", "a change must be a function");
-  }
   using lease = new Lease(new Resolver(draft, now));
-  const result = change(new Policy(lease));
+  const result = requireFunction(change)(new Policy(lease));
   if (!(result instanceof Promise)) return result;
   // What follows its first await would fail on the ended policy.
   result.catch(() => {});
   throw new AuthError("invalid_argument", "update takes no async function");
+}
+
+/** Refuses anything else where a function is needed. */
+export function requireFunction<Value>(value: Value): Value {
+  if (typeof value === "function") return value;
+  throw new AuthError("invalid_argument", "the argument must be a function");
 }
 
 function rule(kind: FactKind, operation: Operation, ...names: string[]): Fact {

@@ -1,6 +1,6 @@
 /** Finds what no sequence of changes could have put in the tables. */
 import { AuthError } from "../error.ts";
-import { parseHash } from "../password/argon2.ts";
+import { parseHash } from "../password/hash.ts";
 import { requireName } from "../text/names.ts";
 import { show } from "../text/strings.ts";
 import type { Maps, TableName } from "./facts.ts";

@@ -6,23 +6,44 @@ export interface Held extends Disposable {
   readonly tables: Tables;
 }
 
-/** Where a policy is kept. Disposing of it frees its open files. */
-export interface Store extends Disposable {
+/** What a transaction is to keep. */
+export interface Commit {
+  draft: Draft;
+}
+
+/** Where a policy is kept. */
+export interface Store {
+  /** The same for all stores of one policy. */
+  readonly id: string;
+
   /** Whether there is a state, and not just the lack of one. */
   exists(): boolean;
 
+  /** False if a write is sure to be refused, or would prompt for permission. */
+  mayWrite(): boolean;
+
   /**
-   * The latest committed tables, valid until the next call on the store. The
-   * same object is never returned for two different states.
+   * The latest known tables, valid until the next call on the store. The same
+   * object is never returned for two different states.
    */
   latest(): Tables;
 
-  /** The latest committed tables, for longer. */
+  /** The latest known tables, for longer. */
   hold(): Held;
 
   /**
-   * Runs `change` once, on a draft of the latest tables, and commits all of it
-   * unless it throws. The caller starts one transaction at a time.
+   * Runs `review` when all that was committed before this call is known. A store
+   * that fetches rows on demand runs it again until none is missing.
    */
-  transact<Result>(change: (draft: Draft) => Result): Promise<Result>;
+  read<Result>(review: () => Result): Promise<Result>;
+
+  /**
+   * Runs `change` on the latest committed tables, with other writers shut out,
+   * and commits what it gives. Only a store that fetches rows on demand runs it
+   * more than once. The caller starts one transaction at a time.
+   */
+  transact(change: (tables: Tables) => Commit | undefined): Promise<void>;
+
+  /** Frees its files and connections. */
+  close(): void | Promise<void>;
 }

@@ -9,8 +9,11 @@ const RFC_3339 =
 /** Reads an RFC 3339 time, or a span from now such as `8h`. */
 export function parseTime(text: string, now: number = Date.now()): Date {
   const refuse = (advice: string): never => {
-    const message = `invalid time ${show(text.slice(0, 40))}: ${advice}`;
-    throw new AuthError("invalid_time", message);
+    // Any other text may be a password in the wrong column.
+    const shown = /^\d{4}-\d\d-/.test(text)
+      ? ` ${show(text.slice(0, 40))}`
+      : "";
+    throw new AuthError("invalid_time", `invalid time${shown}: ${advice}`);
   };
   const [, count, unit] = /^(\d+)([smhd])$/.exec(text) ?? [];
   if (unit) {

@@ -73,6 +73,10 @@ export function works(command) {
     new Deno.Command("sh", { args: ["-c", command] }).outputSync().success;
 }
 
+export const needsMounts = {
+  ignore: !works("unshare -rm mount -t tmpfs none /mnt"),
+};
+
 /** Runs a program to its end. */
 export async function exec(program, args, options = {}) {
   const { code, stdout, stderr } = await new Deno.Command(program, {

@@ -1,7 +1,8 @@
 /** `Import csv`: tables to policy calls. */
+import { isSamePassword } from "../../accounts/stamp.ts";
 import type { Auth } from "../../auth.ts";
 import { AuthError } from "../../error.ts";
-import { requirePassword, verifyPassword } from "../../password/argon2.ts";
+import { requirePassword, verifyPassword } from "../../password/hash.ts";
 import { nameOfHash } from "../../password/hash_names.ts";
 import type { Secret } from "../../password/secret.ts";
 import { hashIn, hashPassword, importHash } from "../../password/secret.ts";
@@ -65,8 +66,7 @@ export async function importTables(
   for (;;) {
     if (passwords.length > 0) {
       // A rehearsal finds the faults before the slow part.
-      using view = auth.snapshot();
-      const hashes = view.rehearse(addRows);
+      const hashes = await auth.review((view) => view.rehearse(addRows));
       await hashEach(
         passwords,
         (entry, at) => settle(entry, hashes[at]),
@@ -88,8 +88,9 @@ export async function importTables(
 
 function setHash(policy: Policy, user: string, hash: string): void {
   const secret = importHash(hash);
-  if ((hashOf(policy, user) ?? hash) !== hash) throw differs(user);
-  policy.setPassword(user, secret);
+  const stored = hashOf(policy, user);
+  if (!stored) policy.setPassword(user, secret);
+  else if (!isSamePassword(user, hashIn(secret), stored)) throw differs(user);
 }
 
 function hashOf(policy: Policy, user: string): string | null {

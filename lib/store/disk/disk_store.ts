@@ -1,12 +1,12 @@
 import { AuthError, causeOf } from "../../error.ts";
-import { resolvePath } from "../../files/paths.ts";
+import { folderOf, mayUse, resolvePath } from "../../files/paths.ts";
 import { isSettled, sameFile, stampAt } from "../../files/stamp.ts";
-import { type Draft, draftOf } from "../../policy/draft.ts";
+import type { Draft } from "../../policy/draft.ts";
 import type { AnyRow, TableName, Tables } from "../../policy/facts.ts";
 import { perTable } from "../../policy/facts.ts";
 import { show } from "../../text/strings.ts";
 import { type Layout, layOut } from "../json/layout.ts";
-import type { Held, Store } from "../store.ts";
+import type { Commit, Held, Store } from "../store.ts";
 import type { FileTable } from "./file_table.ts";
 import { lock } from "./lock.ts";
 import { unreadable } from "./open_file.ts";
@@ -35,6 +35,14 @@ export class DiskStore implements Store {
     return this.#current().file !== undefined;
   }
 
+  get id(): string {
+    return this.#path;
+  }
+
+  mayWrite(): boolean {
+    return mayUse("write", folderOf(this.#path));
+  }
+
   latest(): Tables {
     return this.#current().tables;
   }
@@ -46,7 +54,13 @@ export class DiskStore implements Store {
     return { state, tables, [Symbol.dispose]: () => state.release() };
   }
 
-  async transact<Result>(change: (draft: Draft) => Result): Promise<Result> {
+  read<Result>(review: () => Result): Promise<Result> {
+    return Promise.try(review);
+  }
+
+  async transact(
+    change: (tables: Tables) => Commit | undefined,
+  ): Promise<void> {
     const unwritable = (error: unknown): never => {
       if (error instanceof AuthError) throw error;
       const message = `cannot write ${show(this.#path)}: ${causeOf(error)}`;
@@ -54,16 +68,15 @@ export class DiskStore implements Store {
     };
     using locked = await lock(this.#path).catch(unwritable);
     using held = this.hold();
-    const draft = draftOf(held.tables);
-    const result = change(draft);
-    const layout = layOutChanges(held.state, draft);
+    const commit = change(held.tables);
+    if (!commit) return;
+    const layout = layOutChanges(held.state, commit.draft);
     if (layout) await replace(locked, held.state, layout).catch(unwritable);
     // What was found done may be the rename of a writer killed before its sync.
     else await locked.folder.sync().catch(unwritable);
-    return result;
   }
 
-  [Symbol.dispose](): void {
+  close(): void {
     this.#state?.release();
     this.#state = undefined;
   }

@@ -4,6 +4,7 @@
  */
 import { AuthError } from "../../error.ts";
 import { LIMITS } from "../../limits.ts";
+import { isForeign } from "../../password/hash.ts";
 import { rowHasEnds } from "../../policy/clock.ts";
 import type { AnyRow, TableName, Tables } from "../../policy/facts.ts";
 import { KINDS, perTable, TABLES } from "../../policy/facts.ts";
@@ -75,7 +76,10 @@ export function count(
   const ending = rowHasEnds(row);
   counts.rows += step;
   if (ending) counts.ending += step;
-  if (ending || isNewer(table) || (row as Rights | null)?.get?.(ALL)) {
+  const isNew = typeof row === "string"
+    ? isForeign(row)
+    : ending || isNewer(table) || (row as Rights | null)?.get?.(ALL);
+  if (isNew) {
     counts.newer += step;
   }
 }

@@ -83,7 +83,10 @@ export class Scanner {
   fail(cause: string): never {
     const line = lineAt(this.#text, this.#at);
     // An edit may have left a hash where a name belongs.
-    const safe = cause.replace(/\$argon2[^\s"]*/g, "(a hash)");
+    const safe = cause.replace(
+      /[^\s"]*\$(?:argon2|2[aby]\$|apr1\$|\d+\$)[^\s"]*/g,
+      "(a hash)",
+    );
     throw new AuthError("state_damaged", `line ${line}: ${safe}`);
   }
 

@@ -1,13 +1,17 @@
-import { type Draft, draftOf } from "../../policy/draft.ts";
 import type { Tables } from "../../policy/facts.ts";
-import type { Held, Store } from "../store.ts";
+import type { Commit, Held, Store } from "../store.ts";
 import { MemoryTables } from "./memory_tables.ts";
 
 /** A store that lives and dies with its program. */
 export class MemoryStore implements Store {
+  readonly id: string = crypto.randomUUID();
   readonly #tables = new MemoryTables();
 
   exists(): boolean {
+    return true;
+  }
+
+  mayWrite(): boolean {
     return true;
   }
 
@@ -19,12 +23,15 @@ export class MemoryStore implements Store {
     return this.#tables.hold();
   }
 
-  transact<Result>(change: (draft: Draft) => Result): Promise<Result> {
-    const draft = draftOf(this.#tables.latest);
-    const result = change(draft);
-    this.#tables.change((table) => draft[table].changes);
-    return Promise.resolve(result);
+  read<Result>(review: () => Result): Promise<Result> {
+    return Promise.try(review);
   }
 
-  [Symbol.dispose](): void {}
+  transact(change: (tables: Tables) => Commit | undefined): Promise<void> {
+    const commit = change(this.#tables.latest);
+    if (commit) this.#tables.change((table) => commit.draft[table].changes);
+    return Promise.resolve();
+  }
+
+  close(): void {}
 }

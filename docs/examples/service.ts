@@ -1,0 +1,163 @@
+/** A document service on Hono. docs/service.md shows how to run and use it. */
+import { type Context, Hono } from "hono";
+import { bodyLimit } from "hono/body-limit";
+import { deleteCookie, getCookie, setCookie } from "hono/cookie";
+import { createMiddleware } from "hono/factory";
+import { HTTPException } from "hono/http-exception";
+import {
+  ALL_OPERATIONS,
+  Auth,
+  AuthError,
+  hashPassword,
+} from "../../lib/mod.ts";
+
+type Env = { Variables: { user: string } };
+
+const SESSION_SECONDS = 8 * 3600;
+
+const auth = Auth.open("./tables");
+// A real service keeps these two in its database.
+const sessions = new Map<string, { user: string; stamp: string }>();
+const documents = new Map<string, string>();
+
+/** A text field of the JSON body. A form on another site cannot send JSON. */
+async function field(c: Context, name: string): Promise<string> {
+  const isJson = c.req.header("content-type")?.startsWith("application/json");
+  const body = isJson
+    ? await c.req.json<Record<string, unknown>>().catch(() => null)
+    : null;
+  const value = body?.[name];
+  if (typeof value === "string") return value;
+  throw new HTTPException(400, { message: `send JSON with a ${name}` });
+}
+
+async function startSession(
+  c: Context,
+  user: string,
+  password: string,
+): Promise<Response> {
+  const stamp = await auth.logIn(user, password);
+  if (!stamp) return c.text("wrong name or password", 401);
+  // The cookie is a random id. The stamp stays on the server.
+  const id = crypto.randomUUID();
+  sessions.set(id, { user, stamp });
+  setTimeout(() => sessions.delete(id), SESSION_SECONDS * 1000);
+  const secure = c.req.url.startsWith("https:");
+  setCookie(c, "session", id, { httpOnly: true, sameSite: "Strict", secure });
+  return c.body(null, 204);
+}
+
+/** Ends a session when its password changes, or its user is removed or suspended. */
+const loggedIn = createMiddleware<Env>(async (c, next) => {
+  const session = sessions.get(getCookie(c, "session") ?? "");
+  if (!session || !auth.isLoggedIn(session.user, session.stamp)) {
+    return c.text("log in", 401);
+  }
+  c.set("user", session.user);
+  await next();
+});
+
+/** Guards a route. Its object is the document in the path, unless one is given. */
+const may = (operation: string, object?: string) =>
+  createMiddleware<Env>(async (c, next) => {
+    const target = object ?? `doc:${c.req.param("id")}`;
+    if (!auth.canAccess(operation, c.var.user, target)) {
+      return c.text("not allowed", 403);
+    }
+    await next();
+  });
+
+const app = new Hono<Env>().use(bodyLimit({ maxSize: 2 ** 20 }));
+
+app.post("/signup", async (c) => {
+  const user = await field(c, "user");
+  const secret = await hashPassword(await field(c, "password"));
+  await auth.update((policy) => {
+    policy.addUser(user, secret);
+    policy.setDomain(user, "members");
+  });
+  return c.body(null, 201);
+});
+
+app.post(
+  "/login",
+  async (c) =>
+    startSession(c, await field(c, "user"), await field(c, "password")),
+);
+
+app.use(loggedIn); // Every route below needs a session.
+
+app.post("/logout", (c) => {
+  sessions.delete(deleteCookie(c, "session")!);
+  return c.body(null, 204);
+});
+
+app.post("/password", async (c) => {
+  const { user } = c.var;
+  const [old, password] = [await field(c, "old"), await field(c, "password")];
+  if (!await auth.logIn(user, old)) return c.text("wrong password", 403);
+  const secret = await hashPassword(password);
+  await auth.update((policy) => policy.setPassword(user, secret));
+  return startSession(c, user, password);
+});
+
+app.post("/documents", async (c) => {
+  const [id, text] = [crypto.randomUUID(), await field(c, "text")];
+  await auth.update((policy) =>
+    policy.grant(ALL_OPERATIONS, c.var.user, `doc:${id}`)
+  );
+  documents.set(id, text);
+  return c.json({ id }, 201);
+});
+
+app.get(
+  "/documents/:id",
+  may("read"),
+  (c) => c.json({ text: documents.get(c.req.param("id")) }),
+);
+
+app.put("/documents/:id", may("edit"), async (c) => {
+  documents.set(c.req.param("id"), await field(c, "text"));
+  return c.body(null, 204);
+});
+
+app.delete("/documents/:id", may("delete"), async (c) => {
+  const id = c.req.param("id");
+  await auth.update((policy) => policy.removeObject(`doc:${id}`));
+  documents.delete(id);
+  return c.body(null, 204);
+});
+
+app.post("/documents/:id/shares", may("share"), async (c) => {
+  const user = await field(c, "user");
+  const until = new Date(await field(c, "until"));
+  await auth.update((policy) =>
+    policy.grant("read", user, `doc:${c.req.param("id")}`, { until })
+  );
+  return c.body(null, 204);
+});
+
+app.post("/suspensions", may("suspend", "accounts"), async (c) => {
+  const user = await field(c, "user");
+  await auth.update((policy) => policy.suspendUser(user));
+  return c.body(null, 204);
+});
+
+app.onError((error, c) => {
+  if (error instanceof HTTPException) return error.getResponse();
+  if (error instanceof AuthError) {
+    const { code, message, retryAfter } = error;
+    if (retryAfter) {
+      return c.text(message, 429, { "retry-after": `${retryAfter}` });
+    }
+    if (code === "user_exists") return c.text(message, 409);
+    if (/^(invalid|no_such|username)_/.test(code)) return c.text(message, 400);
+  }
+  console.error(error);
+  return c.text("try again later", 503);
+});
+
+Deno.serve(
+  { hostname: "127.0.0.1", port: Number(Deno.args[0] ?? 8000) },
+  app.fetch,
+);

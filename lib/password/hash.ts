@@ -1,0 +1,85 @@
+/** Making, reading and verifying password hashes of every supported kind. */
+import { AuthError } from "../error.ts";
+import { LIMITS } from "../limits.ts";
+import { flawOf } from "../text/names.ts";
+import { argon2, DECOY, hashWithArgon2 } from "./argon2.ts";
+import { apacheMd5, bcrypt, djangoPbkdf2 } from "./foreign.ts";
+import { inTurn } from "./gate.ts";
+import { nameOfHash } from "./hash_names.ts";
+import type { Verifier } from "./scheme.ts";
+
+const SALT_BYTES = 16;
+
+/** Refuses a password that cannot be stored. The empty one can. */
+export function requirePassword(password: string): void {
+  const flaw = flawOf(normal(password));
+  if (flaw) throw new AuthError("invalid_password", `password ${flaw}`);
+}
+
+/** Whether any user could have this password. */
+export function isPassword(password: string): boolean {
+  return flawOf(normal(password)) === undefined;
+}
+
+/** Hashes a password, by default under a fresh random salt. */
+export async function makeHash(
+  password: string,
+  salt: Uint8Array = crypto.getRandomValues(new Uint8Array(SALT_BYTES)),
+): Promise<string> {
+  requirePassword(password);
+  return await inTurn(() => hashWithArgon2(normal(password), salt));
+}
+
+/**
+ * Whether the password is the hashed one. Without a hash the answer is no,
+ * after the same work. Another program may have hashed the password as it was
+ * typed, so that is tried too where it differs.
+ */
+export async function verifyPassword(
+  password: string,
+  stored: string | null | undefined,
+): Promise<boolean> {
+  if (!isPassword(password)) return false;
+  const verify = parseHash(stored ?? DECOY);
+  let right = false;
+  for (const form of new Set([normal(password), password])) {
+    if (await inTurn(() => verify(form))) right = true;
+  }
+  return right && typeof stored === "string";
+}
+
+/** Reads a hash. Refuses one that is malformed, too costly or of another kind. */
+export function parseHash(hash: string): Verifier {
+  const verifier = argon2(hash) ?? bcrypt(hash) ?? djangoPbkdf2(hash) ??
+    apacheMd5(hash);
+  if (verifier) return verifier;
+  // As a password this shape is common, so only here does it get a name.
+  const name = nameOfHash(hash) ?? (/^[./\w]{13}$/.test(hash) && "DES crypt");
+  throw new AuthError(
+    "invalid_hash",
+    name
+      ? `hash is not in a supported form: it looks like ${name}`
+      : "hash is not an Argon2id PHC string, nor bcrypt, Django's PBKDF2 or Apache MD5",
+  );
+}
+
+/** Whether a sound hash is of another kind than Argon2id. */
+export function isForeign(hash: string): boolean {
+  return !hash.startsWith("$argon2id$");
+}
+
+/** An Argon2id hash without a framework's label or padding; any other as it is. */
+export function plainForm(hash: string): string {
+  const bare = hash.replace(
+    /^(?:argon2|\{argon2\}|\{ARGON2\})(?=\$argon2)/,
+    "",
+  );
+  return isForeign(bare) ? bare : bare.replace(/={1,2}(?=\$|$)/g, "");
+}
+
+function normal(password: string): string {
+  // Composing shrinks a text fourfold at most, and can take quadratic time.
+  return typeof password === "string" && password.length <= 4 * LIMITS.nameBytes
+    ? password.normalize("NFC")
+    : password;
+}
