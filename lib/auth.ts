@@ -11,6 +11,8 @@ import { Snapshot } from "./policy/snapshot.ts";
 import { type InfoOptions, PolicyView } from "./policy/view.ts";
 import { type Change, CommitQueue } from "./store/commit_queue.ts";
 import { DiskStore } from "./store/disk/disk_store.ts";
+import type { Attribution, HistoryEntry } from "./store/history.ts";
+import { entriesOn } from "./store/history.ts";
 import { MemoryStore } from "./store/memory/memory_store.ts";
 import type { Store } from "./store/store.ts";
 import { optionsOf, requireName } from "./text/names.ts";
@@ -26,13 +28,13 @@ export class Auth implements Disposable, AsyncDisposable {
   readonly #queue: CommitQueue;
   readonly #accounts = new Accounts({
     store: () => this.#open(),
-    update: (change) => this.update(change),
+    update: (change) =>
+      this.update(change, { reason: "a log-in strengthened the hash" }),
   });
   #resolver: Resolver | undefined;
   #closed: Promise<unknown> | undefined;
 
-  /** @ignore */
-  protected constructor(store: Store) {
+  private constructor(store: Store) {
     this.#store = store;
     this.#queue = new CommitQueue(store);
   }
@@ -48,6 +50,11 @@ export class Auth implements Disposable, AsyncDisposable {
   /** An empty policy that is never saved. */
   static inMemory(): Auth {
     return new Auth(new MemoryStore());
+  }
+
+  /** @ignore For the stores that this module does not load. */
+  static over(store: Store): Auth {
+    return new Auth(store);
   }
 
   /** Adds a user. Fails with `username_missing` or `user_exists`. */
@@ -154,8 +161,39 @@ export class Auth implements Disposable, AsyncDisposable {
    * });
    * ```
    */
-  update<Result>(change: (policy: Policy) => Result): Promise<Result> {
-    return this.#enqueue(() => change);
+  update<Result>(
+    change: (policy: Policy) => Result,
+    attribution?: Attribution,
+  ): Promise<Result> {
+    return this.#enqueue(() => change, attribution);
+  }
+
+  /** From now on every committed change is recorded, whoever makes it. */
+  async startHistory(): Promise<void> {
+    const store = this.#open();
+    // It holds a place, so that it comes between the calls before and after it.
+    const earlier = this.#queue.settled;
+    await this.#queue.add(async () => {
+      await earlier;
+      await store.startHistory();
+      return () => {};
+    });
+  }
+
+  /**
+   * The recorded changes, oldest first; with a name, those that name it. Fails
+   * with `no_history` where none is kept.
+   */
+  async history(name?: string): Promise<HistoryEntry[]> {
+    if (name !== undefined && typeof name !== "string") {
+      throw new AuthError("invalid_argument", "the name must be a string");
+    }
+    const lines = await this.#open().history(name);
+    if (lines) return entriesOn(lines, name);
+    throw new AuthError(
+      "no_history",
+      "no history is kept; StartHistory starts one",
+    );
   }
 
   /**
@@ -217,8 +255,9 @@ export class Auth implements Disposable, AsyncDisposable {
 
   #enqueue<Result>(
     prepare: () => Change<Result> | Promise<Change<Result>>,
+    attribution?: Attribution,
   ): Promise<Result> {
-    return this.#queue.add(() => this.#open() && prepare());
+    return this.#queue.add(() => this.#open() && prepare(), attribution);
   }
 
   #open(): Store {

@@ -6,10 +6,13 @@ export const REFUSALS = [
   "access_denied",
   "bad_password",
   "cycle",
+  "lint_failed",
+  "no_history",
   "no_such_assignment",
   "no_such_denial",
   "no_such_domain",
   "no_such_grant",
+  "no_such_name",
   "no_such_object",
   "no_such_right",
   "no_such_type",
@@ -57,8 +60,10 @@ export type AuthErrorCode =
   | "internal_error"
   | "lock_timeout"
   | "out_of_memory"
+  | "outcome_unknown"
   | "state_damaged"
   | "state_missing"
+  | "state_stale"
   | "state_too_large"
   | "state_too_new"
   | "state_unreadable"

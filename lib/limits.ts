@@ -20,4 +20,6 @@ export const LIMITS = {
   logInQueue: 1000,
   /** How long a writer waits for the lock. */
   lockSeconds: 30,
+  /** How long a database lets a writer hold the lock without a statement. */
+  databaseIdleSeconds: 25,
 } as const;

@@ -42,4 +42,7 @@ export type {
   Right,
   Rule,
 } from "./policy/view.ts";
+export type { Finding } from "./policy/lint.ts";
+export type { Example, Preview } from "./policy/preview.ts";
+export type { Attribution, HistoryEntry } from "./store/history.ts";
 export type { Snapshot } from "./policy/snapshot.ts";

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** Kills, full disks and failing system calls. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { parseState } from "../lib/store/json/parse.ts";
+import { parseState } from "../lib/policy/json/parse.ts";
 import {
   AUTH,
   DENIED,

@@ -8,7 +8,7 @@ import { linksOf } from "../lib/policy/explain.ts";
 import { runChange } from "../lib/policy/policy.ts";
 import { MemoryStore } from "../lib/store/memory/memory_store.ts";
 import { readIndex } from "../lib/store/disk/index_file.ts";
-import { parseState } from "../lib/store/json/parse.ts";
+import { parseState } from "../lib/policy/json/parse.ts";
 import {
   attempt,
   AWKWARD,
@@ -17,6 +17,7 @@ import {
   questions,
 } from "./support/arbitrary.ts";
 import { range, runs, Scratch, seeded, test } from "./support/harness.ts";
+import { Cluster, connect, needsPostgres } from "./support/postgres.ts";
 import { byBytes, Model, naiveMatch } from "./support/model.ts";
 
 /** Lists and checks agree with the model, which holds nothing expired. */
@@ -217,6 +218,28 @@ test("on disk, they agree by the index and by a whole parse", async () => {
   );
 });
 
+test(
+  "in PostgreSQL, they agree for writers and followers",
+  needsPostgres,
+  async () => {
+    await fc.assert(
+      fc.asyncProperty(history(), async (history) => {
+        const url = Cluster.shared.url();
+        await using one = await connect(url);
+        await using other = await connect(url);
+        let turn = 0;
+        const model = await play(history, () => ++turn % 3 ? one : other);
+        await using late = await connect(url);
+        await one.refresh();
+        for (const auth of [one, late]) {
+          assertAgreesInTime(auth, model, history.pool);
+        }
+      }),
+      runs(15),
+    );
+  },
+);
+
 test("bisection finds what a whole parse finds, among long rows", async () => {
   using scratch = new Scratch();
   using auth = Auth.open(scratch.dir);
@@ -314,7 +337,7 @@ Deno.test("a transaction's list of facts is just what the model gained and lost"
         await store.transact((tables) => {
           const draft = draftOf(tables);
           play(draft, steps.slice(0, -10));
-          return { draft };
+          return { draft, history: [] };
         });
         const [before, draft] = [[...model.facts], draftOf(store.latest())];
         play(draft, steps.slice(-10));

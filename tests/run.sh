@@ -15,5 +15,8 @@ failed=$(($(count failures) + $(count errors)))
 passed=$(($(count tests) - failed - $(grep -c '<skipped' "$report")))
 if [ $status -ne 0 ] && [ $failed -eq 0 ]; then failed=1; fi
 
+if grep -A 1 'name="in PostgreSQL' "$report" | grep -q '<skipped'; then
+  echo 'Skipped the tests that need PostgreSQL, which is not installed'
+fi
 echo "$passed passed, $failed failed"
 [ $failed -eq 0 ]

@@ -39,6 +39,8 @@ given() {
   succeeds
 }
 
+on_database() { [ -n "${AUTH_DATABASE-}" ]; }
+
 holds() {
   "$@" && return
   echo "$0: after $call, this does not hold: $*" >&2

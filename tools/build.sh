@@ -5,7 +5,9 @@
 set -eu
 
 output=$1
-permissions='--allow-read --allow-write --allow-env=AUTH_DIR --no-prompt'
+# The program gives up the network as it starts, unless a database is named.
+permissions='--allow-read --allow-write --allow-net --allow-sys=uid --no-prompt'
+permissions="$permissions --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,USER,HOME"
 stage=.build/stage
 export NO_COLOR=1 DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
 
@@ -40,7 +42,7 @@ mkdir -p "$stage"
 log=$(tools/deno.sh bundle --code-splitting --outdir "$stage/bundle" main.ts 2>&1) || fail
 # A compiled program would keep its code cache in the shared temporary folder.
 # shellcheck disable=SC2086 # The permissions are several words.
-if log=$(.build/deno compile --no-config --no-code-cache $permissions --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
+if log=$(set -f && .build/deno compile --no-config --no-code-cache $permissions --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
   route='with deno compile'
 elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' &&
   echo "$log" | grep -Eiq 'error sending request|error (reading|decoding).* body|download|bad response'; then

@@ -10,6 +10,7 @@ program=@PROGRAM@
 files='@FILES@'
 noexec=
 IFS=' '
+set -f
 
 fail() {
   echo "Error: $2"
@@ -43,6 +44,7 @@ guarded() (
 # Each part appears by one rename, so no other run sees half of it.
 unpack() (
   PATH=/usr/bin:/bin:$PATH
+  set +f
   unset TAR_OPTIONS
   umask 077
   mkdir -p "$cache" && private && chmod 700 "$cache" && guarded "$cache" || exit

@@ -49,15 +49,27 @@ export function document(lines: string[]): Answer {
 
 /** Any error. What is not known to be a no or a wrong call is exit 3. */
 export function failure(error: unknown): Answer {
-  const { code, message } = error instanceof AuthError
+  const { code, message: text } = error instanceof AuthError
     ? error
     : new AuthError("internal_error", `internal error: ${causeOf(error)}`);
+  // A URL in the wrong place may be quoted as a command or a path.
+  const message = withoutPassword(text);
   const among = (codes: readonly string[]): boolean => codes.includes(code);
   return {
     exit: among(REFUSALS) ? 1 : among(MISTAKES) ? 2 : 3,
     lines: [`Error: ${message}`],
     json: { ok: false, code, message },
   };
+}
+
+/** The text without the password of any database URL in it. */
+export function withoutPassword(text: string): string {
+  if (!text.includes("postgres")) return text;
+  return text.replace(
+    /(postgres(?:ql)?:\/\/?[^:/\s]*):(?!password@host:5432)\S*@/g,
+    "$1@",
+  )
+    .replace(/(?<=[?&])password=[^&\s]*&?/g, "");
 }
 
 /** The answer to a check. */

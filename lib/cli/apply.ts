@@ -20,7 +20,7 @@ const PLAIN = parseArguments([]);
 
 /** Checks every line, hashes the passwords, and only then takes the lock. */
 export async function apply(
-  { auth, operands: [path], options, commands, warn }: Call,
+  { auth, operands: [path], options, commands, update, warn }: Call,
 ): Promise<void> {
   const steps: (Step & Numbered)[] = [];
   const statements = parseStatements(readInput(path, options.encoding));
@@ -53,7 +53,7 @@ export async function apply(
       step.secret = await hashPassword(step.operands.at(-1)!);
     }, progress);
   }
-  await auth.update(change);
+  await update(change);
 }
 
 function changeIn(

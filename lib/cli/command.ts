@@ -7,6 +7,7 @@ import type { Fact } from "../policy/facts.ts";
 import type { Policy } from "../policy/policy.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
 import { ALL } from "../policy/table.ts";
+import type { Change } from "../store/commit_queue.ts";
 import { show } from "../text/strings.ts";
 import { parseTime, requireFuture } from "../text/time.ts";
 import type { Answer } from "./answer.ts";
@@ -28,8 +29,10 @@ export interface Call extends Step {
   auth: Auth;
   options: Options;
   commands: readonly Command[];
-  /** The options that say where the state is, to repeat in advice. */
-  place: string[];
+  /** The state's folder, unless it is in a database. */
+  dir?: string;
+  /** Commits a change, or with `--dry-run` previews it. It may run again. */
+  update(change: Change<void>): Promise<void>;
   /** Absent when nobody would hear a warning. */
   warn?: Warn;
 }
@@ -43,7 +46,7 @@ export interface Command {
   usage: string;
   /** One word, or two as in `Import csv`. */
   name: string;
-  /** Paths are in capitals. A last one that ends in `...` may be repeated. */
+  /** Paths are in capitals. A last one may be `repeated...` or `[optional]`. */
   operands: string[];
   summary: string;
   /** What its own help adds to the summary. */
@@ -55,6 +58,11 @@ export interface Command {
   /** The task under which the help shows it. */
   group?: string;
 
+  /** It reads every row, so on a database they are loaded at once. */
+  whole?: true;
+
+  /** An answer that needs no state. */
+  print?(commands: readonly Command[]): Promise<Answer>;
   /** Anything. No answer means `Success`. */
   run?(call: Call): Answer | Promise<Answer | void>;
   /** An answer from one state of the policy, as it will be at `--at`. */
@@ -123,7 +131,9 @@ export function firstWord({ name }: Command): string {
 /** Refuses any other number of operands than the command takes. */
 function requireCount(command: Command, count: number): void {
   const { operands } = command;
-  if (count < operands.length) throw wrongCount("few", firstWord(command));
+  if (count < operands.filter((name) => name[0] !== "[").length) {
+    throw wrongCount("few", firstWord(command));
+  }
   if (count > operands.length && !operands.at(-1)?.endsWith("...")) {
     throw wrongCount("many", firstWord(command));
   }

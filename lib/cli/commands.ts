@@ -3,8 +3,10 @@
  * `Apply` all follow from it.
  */
 import { AuthError } from "../error.ts";
+import { hashPassword } from "../password/secret.ts";
 import { isRule, KIND_NAMES, KINDS } from "../policy/facts.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
+import { requireName } from "../text/names.ts";
 import { sorted } from "../text/strings.ts";
 import { type Answer, list, verdict } from "./answer.ts";
 import type { Call, Command } from "./command.ts";
@@ -47,7 +49,12 @@ function group(group: string, rows: Row[]): Command[] {
     const operands = row.usage.slice(name.length).split(" ").slice(1);
     const command = { name, operands, group, ...changeBy(name), ...row };
     const options = [...command.options ?? []];
-    if (row.review || row.loadReview) options.push("at");
+    if ((row.review || row.loadReview) && name !== "Export spicedb") {
+      options.push("at");
+    }
+    if (command.change || /^(?:Apply|Import|Restore|StartH)/.test(name)) {
+      options.push("dry-run", "by", "reason");
+    }
     return { ...command, options };
   });
 }
@@ -78,7 +85,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Add a user",
     example: "fang 123456",
     options: PASSWORD,
-    run: ({ auth, operands: [user, password] }) => auth.addUser(user, password),
+    run: withPassword,
     change: (policy, { operands: [user], secret }) =>
       policy.addUser(user, secret!),
   }, {
@@ -86,8 +93,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Replace a password",
     example: "fang 'correct horse'",
     options: PASSWORD,
-    run: ({ auth, operands: [user, password] }) =>
-      auth.setPassword(user, password),
+    run: withPassword,
     change: (policy, { operands: [user], secret }) =>
       policy.setPassword(user, secret!),
   }, {
@@ -287,12 +293,20 @@ export const COMMANDS: readonly Command[] = [
     summary: "Write the policy as tables",
     example: "backup",
     options: ["with-hashes"],
+    whole: true,
     run: async (call) => (await onDemand()).exportCsv(call),
   }, {
     usage: "Export spicedb",
     summary: "Print the policy for zed import",
     example: "> policy.yaml",
-    run: async (call) => (await onDemand()).exportSpiceDb(call),
+    whole: true,
+    loadReview: async () => (await onDemand()).exportSpiceDb,
+  }, {
+    usage: "Export dot",
+    summary: "Print the policy as a Graphviz graph",
+    example: "| dot -Tsvg > policy.svg",
+    options: ["around"],
+    loadReview: async () => (await onDemand()).exportDot,
   }, {
     usage: "Test FILE",
     summary: "Check a table of expected answers",
@@ -301,13 +315,42 @@ export const COMMANDS: readonly Command[] = [
     loadReview: async (call) => (await csv()).test(call),
   }]),
 
+  ...group("Upkeep", [{
+    usage: "Lint",
+    summary: "List likely mistakes",
+    whole: true,
+    loadReview: async () => (await onDemand()).lint,
+  }, {
+    usage: "StartHistory",
+    summary: "Record every change from now on",
+    run: async ({ auth, options }) =>
+      options["dry-run"] ? list([]) : await auth.startHistory(),
+  }, {
+    usage: "History [name]",
+    summary: "List the recorded changes",
+    example: "fang",
+    run: async (call) => (await onDemand()).history(call),
+  }, {
+    usage: "Backup FILE",
+    summary: "Write the whole policy, hashes included",
+    example: "backup.json",
+    whole: true,
+    run: async (call) => (await onDemand()).backup(call),
+  }, {
+    usage: "Restore FILE",
+    summary: "Make the policy exactly that backup",
+    example: "backup.json",
+    whole: true,
+    run: async (call) => (await onDemand()).restore(call),
+  }]),
+
   ...group(
     "Shell",
     (["bash", "zsh", "fish"] as const).map((shell): Row => ({
       usage: `Completions ${shell}`,
       summary: `Print completions for ${shell}`,
       example: shell === "fish" ? "| source" : `> auth.${shell}`,
-      run: async (call) => (await onDemand()).completions(shell, call),
+      print: async (all) => (await onDemand()).completions(shell, all),
     })),
   ),
 ];
@@ -320,9 +363,17 @@ async function authenticate(
   if (reason) throw new AuthError(reason);
 }
 
+/** Hashes the password before the lock is taken. */
+async function withPassword(call: Call): Promise<void> {
+  const { command, operands: [user, password] } = call;
+  if (command.name === "AddUser") requireName("user", user);
+  const secret = await hashPassword(password);
+  await call.update((policy) => command.change!(policy, { ...call, secret }));
+}
+
 /** The command has one message for both of the library's. */
-function setType({ auth, operands: [object, type] }: Call): Promise<void> {
-  if (object && type) return auth.setType(object, type);
+function setType({ update, operands: [object, type] }: Call): Promise<void> {
+  if (object && type) return update((policy) => policy.setType(object, type));
   throw new AuthError(object ? "missing_type" : "missing_object", "Failure");
 }
 

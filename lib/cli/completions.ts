@@ -1,6 +1,6 @@
 /** Completion scripts, made from the tables of commands and options. */
 import { type Answer, document } from "./answer.ts";
-import { type Call, type Command, firstWord } from "./command.ts";
+import { type Command, firstWord } from "./command.ts";
 import { type Option, OPTIONS } from "./options.ts";
 
 /** The commands that share a first word. */
@@ -17,7 +17,7 @@ const SCRIPTS = { bash, zsh, fish };
 /** The script for a shell. */
 export function completions(
   shell: keyof typeof SCRIPTS,
-  { commands }: Call,
+  commands: readonly Command[],
 ): Answer {
   return document(SCRIPTS[shell](familiesOf(commands)).split("\n"));
 }

@@ -15,25 +15,35 @@ import { progress } from "./terminal.ts";
 
 /** `Import csv` */
 export function importCsv(call: Call): Promise<void> {
-  const { auth, options: { split }, warn } = call;
-  const tables = tablesOf(call)
+  const { split } = call.options;
+  const tables = tablesIn(call)
     .map((table) => split ? splitCells(table, split) : table);
-  if (warn) warnOfCells(tables, warn);
-  return importTables(auth, tables, progress, warn);
+  return addTables(call, tables);
 }
 
 /** `Import htpasswd` */
-export function importHtpasswd(
-  { auth, operands: [path], options, warn }: Call,
+export function importHtpasswd(call: Call): Promise<void> {
+  return addTables(call, [
+    readHtpasswd(readInput(call.operands[0], call.options.encoding)),
+  ]);
+}
+
+function addTables(
+  { auth, update, warn }: Call,
+  tables: CsvTable[],
 ): Promise<void> {
-  const tables = [readHtpasswd(readInput(path, options.encoding))];
   if (warn) warnOfCells(tables, warn);
-  return importTables(auth, tables, progress);
+  return importTables(
+    { review: auth.review.bind(auth), update },
+    tables,
+    progress,
+    warn,
+  );
 }
 
 /** `Test` */
 export function test(call: Call): Review {
-  const [table] = tablesOf(call);
+  const [table] = tablesIn(call);
   return (view) =>
     report(table, findDifferences(view, table, progress, call.warn));
 }
@@ -51,7 +61,7 @@ function report(table: CsvTable, items: Difference[]): Answer {
   return { exit, lines: items.map(lineFor), json: { ...json, items } };
 }
 
-function tablesOf({ operands, options }: Call): CsvTable[] {
+function tablesIn({ operands, options }: Call): CsvTable[] {
   const renamed = options.column.map((pair): [string, string] => {
     const [, from, to = ""] = /^(.+)=(.*)$/s.exec(pair) ?? [];
     if (isKnownColumn(to)) return [from, to];

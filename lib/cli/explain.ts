@@ -8,7 +8,7 @@ import type { Snapshot } from "../policy/snapshot.ts";
 import type { Naming } from "../policy/view.ts";
 import { figure, show, sorted } from "../text/strings.ts";
 import { formatTime } from "../text/time.ts";
-import { type Answer, verdict } from "./answer.ts";
+import { type Answer, verdict, withoutPassword } from "./answer.ts";
 import type { Call } from "./command.ts";
 
 type Question = [operation: string, user: string, object: string];
@@ -29,7 +29,12 @@ const MISSING = {
 };
 
 /** The verdict of `CanAccess`, and then the reason. */
-export function explain(view: Snapshot, { operands, place }: Call): Answer {
+export function explain(view: Snapshot, { operands, options }: Call): Answer {
+  const place = options.dir
+    ? ["--dir", options.dir]
+    : options.database
+    ? ["--database", withoutPassword(options.database)]
+    : [];
   const question = operands as Question;
   const spell: Spell = (...commands) =>
     commands.map((words) =>

@@ -1,32 +1,35 @@
 /** The commands that bring a Casbin policy in, or take the policy out. */
 import { addPolicy, parsePolicy } from "../formats/casbin/import.ts";
 import { parseModel } from "../formats/casbin/model.ts";
-import { exportTables } from "../formats/csv/export.ts";
+import { tablesOf, writeTables } from "../formats/csv/export.ts";
 import { readInput } from "../formats/input.ts";
 import { toSpiceDb } from "../formats/spicedb.ts";
+import type { Snapshot } from "../policy/snapshot.ts";
 import { type Answer, document } from "./answer.ts";
 import type { Call } from "./command.ts";
 import { progress } from "./terminal.ts";
 
 /** `Import casbin` */
 export function importCasbin(
-  { auth, operands, options, warn }: Call,
+  { update, operands, options, warn }: Call,
 ): Promise<void> {
   const model = parseModel(readInput(operands[0], options.encoding));
   const input = readInput(operands[1], options.encoding);
   const source = parsePolicy(input, model, warn);
-  return auth.update((policy) => addPolicy(policy, source, progress));
+  return update((policy) => addPolicy(policy, source, progress));
 }
 
 /** `Export csv` */
-export function exportCsv({ auth, operands: [dir], options }: Call): void {
-  const hasState = auth.hasState();
-  using view = auth.snapshot();
-  exportTables(view, dir, options["with-hashes"], hasState);
+export async function exportCsv(
+  { auth, operands: [dir], options }: Call,
+): Promise<void> {
+  const [tables, hasState] = await auth.review((view) =>
+    [tablesOf(view, options["with-hashes"]), auth.hasState()] as const
+  );
+  writeTables(tables, dir, hasState);
 }
 
 /** `Export spicedb` */
-export async function exportSpiceDb({ auth }: Call): Promise<Answer> {
-  using view = auth.snapshot();
-  return document(await toSpiceDb(view));
+export function exportSpiceDb(view: Snapshot): Answer {
+  return document(toSpiceDb(view));
 }

@@ -4,6 +4,8 @@
  */
 export { readPassword } from "../formats/input.ts";
 export { apply } from "./apply.ts";
+export { backup, restore } from "./backup.ts";
+export { dryRun, exportDot, history, lint } from "./review.ts";
 export { completions } from "./completions.ts";
 export { explain } from "./explain.ts";
 export { help, version } from "./help.ts";

@@ -6,11 +6,16 @@ import { show } from "../text/strings.ts";
 /** Each option as it is typed, with a `...` if it may be repeated. */
 const SUMMARIES = {
   "dir DIR": "Where the state lives; else AUTH_DIR, else ./tables",
+  "database URL": "Use PostgreSQL instead; else AUTH_DATABASE",
   "json": "Answer with one JSON document",
   "password-file FILE": "Take the password from the first line of FILE",
   "all-operations": "Stand in for the operation, to mean every one",
   "until TIME": "End it then: 2031-01-31T17:00+01:00, or 8h from now",
   "at TIME": "Answer as today's policy will at TIME",
+  "dry-run": "Change nothing; show the changes, and who gains and loses",
+  "by NAME": "Who makes the change, for the history",
+  "reason TEXT": "Why, for the history",
+  "around NAME": "Draw only what bears on this name",
   "direct": "List direct assignments only",
   "ignore-column NAME...": "Ignore a column of a table; repeatable",
   "column FROM=TO...": "Read the column FROM as TO; repeatable",
@@ -43,7 +48,7 @@ export const OPTIONS = Object.entries(SUMMARIES).map(([usage, summary]) => {
 });
 
 /** The options that every command takes. */
-export const GENERAL: (keyof Options)[] = ["dir", "json"];
+export const GENERAL: (keyof Options)[] = ["dir", "database", "json"];
 
 /** The arguments, split where the command starts. */
 export interface Arguments {

@@ -1,13 +1,16 @@
 /** One call of the command line, from its arguments to its exit code. */
 import { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
+import { variable } from "../files/environment.ts";
 import type { Warn } from "../formats/warnings.ts";
+import type { Preview } from "../policy/preview.ts";
+import { requireAttribution } from "../store/history.ts";
 import { show } from "../text/strings.ts";
 import { parseTime } from "../text/time.ts";
-import { type Answer, failure, SUCCESS } from "./answer.ts";
+import { type Answer, failure, SUCCESS, withoutPassword } from "./answer.ts";
 import { type Call, stepOf } from "./command.ts";
 import { COMMANDS, onDemand } from "./commands.ts";
-import { type Arguments, parseArguments } from "./options.ts";
+import { type Arguments, type Options, parseArguments } from "./options.ts";
 import { print } from "./terminal.ts";
 
 /** A file with more mistakes than this has the same one on many lines. */
@@ -17,7 +20,12 @@ const MOST_WARNINGS = 20;
 export async function run(args: readonly string[]): Promise<number> {
   const parsed = parseArguments(args);
   const hints = Deno.stderr.isTerminal() ? [] : undefined;
-  return print(await answer(parsed, hints), parsed.options.json, hints ?? []);
+  const giveUpNetwork = () => Deno.permissions.revokeSync({ name: "net" });
+  return print(
+    await answer(parsed, hints, giveUpNetwork),
+    parsed.options.json,
+    hints ?? [],
+  );
 }
 
 /**
@@ -27,8 +35,9 @@ export async function run(args: readonly string[]): Promise<number> {
 export async function answer(
   parsed: Arguments,
   hints?: string[],
+  onFolder?: () => void,
 ): Promise<Answer> {
-  const answer = await dispatch(parsed, hints).catch(failure);
+  const answer = await dispatch(parsed, hints, onFolder).catch(failure);
   if (hints && (answer.exit === 2 || parsed.words.join().includes(",--"))) {
     hints.push(...(await onDemand()).hintsFor(answer, COMMANDS, parsed));
   }
@@ -38,6 +47,7 @@ export async function answer(
 async function dispatch(
   parsed: Arguments,
   hints?: string[],
+  onFolder?: () => void,
 ): Promise<Answer> {
   const { options, words, mistake } = parsed;
   if (mistake) throw mistake;
@@ -45,31 +55,61 @@ async function dispatch(
   if (options.version) return (await onDemand()).version();
 
   const step = stepOf(COMMANDS, parsed);
+  const { command } = step;
+  if (command.print) return await command.print(COMMANDS);
+  const { dir, database } = placeOf(options);
+  if (!database) onFolder?.();
   const passwordFile = options["password-file"];
   if (passwordFile) {
-    const { readPassword } = await onDemand();
-    step.operands.push(readPassword(passwordFile, options.encoding));
+    step.operands.push(
+      (await onDemand()).readPassword(passwordFile, options.encoding),
+    );
   }
 
-  const dir = options.dir ?? (variable("AUTH_DIR") || "./tables");
-  using auth = Auth.open(dir);
-  const warn = options.strict ? refuse : hints && warnInto(hints);
-  const place = options.dir ? ["--dir", options.dir] : [];
-  const call = { ...step, auth, options, commands: COMMANDS, place, warn };
-  const answer = await perform(call, hints).catch(failure) ?? SUCCESS;
-  if (hints && answer.exit < 2 && step.command.group !== "Shell") {
-    if (!auth.hasState()) hints.push(`there is no state in ${show(dir)}`);
+  await using auth = database
+    ? await (await import("./database.ts")).openDatabase(
+      database,
+      command.whole === true,
+    )
+    : Auth.open(dir);
+  const warnings: string[] = [];
+  const answer = await perform({
+    ...step,
+    auth,
+    dir,
+    options,
+    commands: COMMANDS,
+    warn: options.strict ? refuse : hints && ((path, line, warning) => {
+      warnings.push(
+        warnings.length < MOST_WARNINGS
+          ? `warning: ${show(path)}: line ${line}: ${warning}`
+          : "",
+      );
+    }),
+  }, warnings).catch(failure);
+
+  const more = warnings.splice(MOST_WARNINGS).length;
+  hints?.push(...warnings, ...more > 0 ? [`warning: and ${more} more`] : []);
+  if (hints && answer.exit < 2 && !auth.hasState()) {
+    hints.push(
+      `there is no state in ${
+        dir ? show(withoutPassword(dir)) : "that database and schema"
+      }`,
+    );
   }
   return answer;
 }
 
-function variable(name: string): string | undefined {
-  try {
-    return Deno.env.get(name);
-  } catch (error) {
-    if (error instanceof Deno.errors.NotCapable) throw error;
-    throw new AuthError("invalid_argument", `${name} is not UTF-8`);
+/** Where the state is. An option wins over a variable. */
+function placeOf(options: Options): { dir?: string; database?: string } {
+  const isGiven = options.dir || options.database;
+  const dir = isGiven ? options.dir : variable("AUTH_DIR");
+  const database = isGiven ? options.database : variable("AUTH_DATABASE");
+  if (!dir || !database) {
+    return database ? { database } : { dir: dir ?? "./tables" };
   }
+  const both = isGiven ? "--dir and --database" : "AUTH_DIR and AUTH_DATABASE";
+  throw new AuthError("invalid_option", `${both} are both given; choose one`);
 }
 
 const refuse: Warn = (path, line, warning) => {
@@ -77,26 +117,37 @@ const refuse: Warn = (path, line, warning) => {
   throw new AuthError("invalid_input", message);
 };
 
-function warnInto(hints: string[]): Warn {
-  let count = 0;
-  return (path, line, warning) => {
-    if (++count > MOST_WARNINGS + 1) hints.pop();
-    hints.push(
-      count > MOST_WARNINGS
-        ? `warning: and ${count - MOST_WARNINGS} more`
-        : `warning: ${show(path)}: line ${line}: ${warning}`,
-    );
+async function perform(
+  given: Omit<Call, "update">,
+  warnings: string[],
+): Promise<Answer> {
+  const { auth, command, options } = given;
+  const attribution = requireAttribution({
+    by: options.by,
+    reason: options.reason,
+  });
+  let preview: Preview | undefined;
+  const call: Call = {
+    ...given,
+    async update(change) {
+      if (!options["dry-run"]) return await auth.update(change, attribution);
+      preview = await auth.review((view) => view.preview(change));
+    },
   };
-}
-
-async function perform(call: Call, hints?: string[]): Promise<Answer | void> {
-  const { auth, command, options } = call;
-  const at = options.at ? parseTime(options.at) : undefined;
-  if (at && +at < Date.now()) {
-    hints?.push("--at is past, so this is the answer for now");
-  }
   const review = command.review ?? await command.loadReview?.(call);
-  if (review) return await auth.review((view) => review(view, call), { at });
-  if (command.run) return await command.run(call);
-  await auth.update((policy) => command.change!(policy, call));
+  if (review) {
+    const at = options.at ? parseTime(options.at) : undefined;
+    if (at && +at < Date.now()) {
+      warnings.push("--at is past, so this is the answer for now");
+    }
+    const earlier = warnings.length;
+    // On a database, a review may run several times.
+    return await auth.review((view) => {
+      warnings.length = earlier;
+      return review(view, call);
+    }, { at });
+  }
+  const answer = await (command.run?.(call) ??
+    call.update((policy) => command.change!(policy, call)));
+  return preview ? (await onDemand()).dryRun(preview) : answer ?? SUCCESS;
 }

@@ -10,6 +10,11 @@ export function discard(path: string): void {
   }
 }
 
+/** Writes all the bytes, however few one call takes. */
+export function writeAll(file: Deno.FsFile, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
+}
+
 /** Whose a file is, and who may use it. */
 export type Ownership = Pick<Deno.FileInfo, "mode" | "uid" | "gid">;
 

@@ -28,9 +28,12 @@ export function isSettled(stamp?: Deno.FileInfo): boolean {
 }
 
 /** The file's stamp, or nothing if there is no such file. */
-export function stampAt(path: string): Deno.FileInfo | undefined {
+export function stampAt(
+  path: string,
+  stat: typeof Deno.statSync = Deno.statSync,
+): Deno.FileInfo | undefined {
   try {
-    return Deno.statSync(path);
+    return stat(path);
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
   }

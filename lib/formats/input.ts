@@ -21,8 +21,8 @@ export interface Input {
 
 /** Reads a file or a pipe: as Unicode, unless an encoding is given. */
 export function readInput(path: string, encoding?: string): Input {
+  const bytes = readBytes(path, LIMITS.inputBytes);
   try {
-    const bytes = readBytes(path);
     const text = decodeText(bytes, encoding);
     const zero = text.indexOf("\0");
     if (zero !== -1 && !markedEncoding(bytes)) {
@@ -62,32 +62,35 @@ export function atLine(error: unknown, path: string, line: number): unknown {
   return located(error, `${show(path)}: line ${line}`);
 }
 
-function readBytes(path: string): Uint8Array {
+/** The bytes of a file or a pipe, unless there are more than the limit. */
+export function readBytes(path: string, limit: number): Uint8Array {
   const tooLarge = (): AuthError =>
-    invalid(`it is past the limit of ${LIMITS.inputBytes / 2 ** 20} MiB`);
+    invalid(`it is past the limit of ${Math.floor(limit / 2 ** 20)} MiB`);
   try {
     using file = Deno.openSync(path.includes("..") ? resolvePath(path) : path);
     const { size } = file.statSync();
-    if (size > LIMITS.inputBytes) throw tooLarge();
+    if (size > limit) throw tooLarge();
     // A pipe has no size, so the buffer grows in place.
-    const maxByteLength = LIMITS.inputBytes + 1;
+    const maxByteLength = limit + 1;
     const buffer = new ArrayBuffer(0, { maxByteLength });
     const chunk = new Uint8Array(2 ** 20);
     for (let count; (count = file.readSync(chunk));) {
       const filled = buffer.byteLength;
-      if (filled + count > LIMITS.inputBytes) throw tooLarge();
+      if (filled + count > limit) throw tooLarge();
       buffer.resize(filled + count);
       new Uint8Array(buffer).set(chunk.subarray(0, count), filled);
     }
     return new Uint8Array(buffer.transferToFixedLength());
   } catch (error) {
-    if (error instanceof AuthError) throw error;
-    throw new AuthError(
-      "unreadable_input",
-      error instanceof Deno.errors.NotCapable &&
-        /^\/(?:dev\/(?:std|fd|tty)|proc\/self\/fd)/.test(path)
-        ? "standard input and special files cannot be read"
-        : causeOf(error),
+    throw located(
+      error instanceof AuthError ? error : new AuthError(
+        "unreadable_input",
+        error instanceof Deno.errors.NotCapable &&
+          /^\/(?:dev\/(?:std|fd|tty)|proc\/self\/fd)/.test(path)
+          ? "standard input and special files cannot be read"
+          : causeOf(error),
+      ),
+      show(path),
     );
   }
 }

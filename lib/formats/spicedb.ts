@@ -1,5 +1,6 @@
 /** `Export spicedb`: the policy as a schema and relationships. */
 import { AuthError } from "../error.ts";
+import { digest } from "../password/scheme.ts";
 import { type FactKind, isRule, KINDS } from "../policy/facts.ts";
 import { ALL } from "../policy/table.ts";
 import type { PolicyView } from "../policy/view.ts";
@@ -13,21 +14,21 @@ interface Spelling {
   escape: string;
   longest: number;
   /** Starts the digest that stands for a longer one. No escape gives it. */
-  digest: string;
+  mark: string;
 }
 
 const ID: Spelling = {
   escaped: /[^A-Za-z0-9/_|+-]/gu,
   escape: "=",
   longest: 1024,
-  digest: "==",
+  mark: "==",
 };
 
 const OPERATION: Spelling = {
   escaped: /[^a-z0-9_]|_(?![a-z0-9])/gu,
   escape: "__",
   longest: 60,
-  digest: "___",
+  mark: "___",
 };
 
 /** The relationship for each kind of fact, from its names as spelled there. */
@@ -44,7 +45,7 @@ const RELATIONSHIPS = new Map<FactKind, (names: string[]) => string>([
 const utf8 = new TextEncoder();
 
 /** The lines of the YAML that `zed import` takes. */
-export async function toSpiceDb(view: PolicyView): Promise<string[]> {
+export function toSpiceDb(view: PolicyView): string[] {
   if (view.listPatterns().length > 0) {
     throw new AuthError(
       "patterns_exist",
@@ -67,8 +68,8 @@ export async function toSpiceDb(view: PolicyView): Promise<string[]> {
   const legend = [...suspended].map((user) =>
     `# user ${quote(user)} is suspended, and left out`
   );
-  const op = await speller(OPERATION, operations, legend);
-  const id = await speller(
+  const op = speller(OPERATION, operations, legend);
+  const id = speller(
     ID,
     facts.values().flatMap(({ kind, names }) => names.slice(+isRule(kind))),
     legend,
@@ -153,11 +154,11 @@ function quote(name: string): string {
 }
 
 /** Spells the given names. Each digest gets a line in the legend. */
-async function speller(
-  { escaped, escape, longest, digest }: Spelling,
+function speller(
+  { escaped, escape, longest, mark }: Spelling,
   names: Iterable<string>,
   legend: string[],
-): Promise<(name: string) => string> {
+): (name: string) => string {
   const respelled = new Map<string, string>();
   for (const name of names) {
     if (respelled.has(name)) continue;
@@ -166,8 +167,8 @@ async function speller(
       (char) => utf8.encode(char).toHex().replace(/../g, `${escape}$&`),
     );
     if (spelled.length > longest) {
-      const sum = await crypto.subtle.digest("SHA-256", utf8.encode(name));
-      spelled = digest + new Uint8Array(sum, 0, 24).toHex();
+      spelled = mark +
+        Uint8Array.from(digest("sha256", name)).toHex().slice(0, 48);
       legend.push(`# ${spelled} is ${quote(name)}`);
     }
     if (spelled !== name) respelled.set(name, spelled);

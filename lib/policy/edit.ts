@@ -1,11 +1,18 @@
 /** Adds and removes facts of any kind, under the rules that hold for all. */
 import { AuthError } from "../error.ts";
 import { type Entity, requireGiven, requireName } from "../text/names.ts";
-import { rowHasEnds } from "./clock.ts";
 import type { Draft, DraftTable } from "./draft.ts";
-import type { AnyRow, Fact, Tables } from "./facts.ts";
-import { isDeclared, isNesting, isRule, KIND_NAMES, KINDS } from "./facts.ts";
-import { factsIn, factsNaming, lookUp } from "./find.ts";
+import type { AnyRow, Fact, Maps, Tables } from "./facts.ts";
+import {
+  isDeclared,
+  isNesting,
+  isRule,
+  KIND_NAMES,
+  KINDS,
+  TABLES,
+} from "./facts.ts";
+import { expiredFacts, factsNaming, lookUp } from "./find.ts";
+import { encodeValue } from "./json/row.ts";
 import { CycleGuard } from "./nesting.ts";
 import { requirePattern } from "./pattern.ts";
 import type { Names, Rights } from "./table.ts";
@@ -61,16 +68,25 @@ export function remove(draft: Draft, live: Tables, fact: Fact): void {
 
 /** Removes every fact whose end has come. */
 export function removeExpired(draft: Draft, now: number): void {
-  for (const kind of KIND_NAMES.filter((kind) => KINDS[kind].ends)) {
-    const rows = Iterator.from<[string, AnyRow]>(draft[KINDS[kind].table]);
-    for (
-      const fact of factsIn(
-        kind,
-        rows.filter(([, row]) => rowHasEnds(row)),
-      )
-    ) {
-      if (fact.until && +fact.until <= now) edit(draft, fact, "delete");
+  for (const fact of expiredFacts(draft, now)) edit(draft, fact, "delete");
+}
+
+/** Makes the draft hold just what the other tables do. It takes their rows. */
+export function replaceAll(draft: Draft, tables: Maps): void {
+  for (const name of TABLES.keys()) {
+    const [table, wanted]: [DraftTable<AnyRow>, Map<string, AnyRow>] = [
+      draft[name],
+      tables[name],
+    ];
+    const gone = [];
+    for (const [key, row] of table) {
+      const other = wanted.get(key);
+      if (other === undefined) gone.push(key);
+      else if (encodeValue(other) === encodeValue(row)) wanted.delete(key);
     }
+    for (const key of gone) table.delete(key);
+    for (const [key, row] of wanted) table.set(key, row);
+    guards.delete(table);
   }
 }
 

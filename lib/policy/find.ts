@@ -1,8 +1,9 @@
 /** Finds facts of any kind in the tables. */
 import type { Entity } from "../text/names.ts";
 import { sorted } from "../text/strings.ts";
+import { rowHasEnds } from "./clock.ts";
 import type { AnyRow, Fact, FactKind, Tables } from "./facts.ts";
-import { KINDS } from "./facts.ts";
+import { KIND_NAMES, KINDS } from "./facts.ts";
 import type { Names, Rights, Table } from "./table.ts";
 import { ALL, mentioning } from "./table.ts";
 
@@ -82,6 +83,15 @@ export function factsNaming(
     }
     return factsIn(kind, mentioning(table, names), [place, names])
       .filter((fact) => fields[0] !== fields[1] || !names.has(fact.names[0]!));
+  });
+}
+
+/** The facts whose end has come. */
+export function expiredFacts(stored: Tables, now: number): Fact[] {
+  return KIND_NAMES.filter((kind) => KINDS[kind].ends).flatMap((kind) => {
+    const rows = Iterator.from<[string, AnyRow]>(stored[KINDS[kind].table]);
+    return factsIn(kind, rows.filter(([, row]) => rowHasEnds(row)))
+      .filter(({ until }) => until && +until <= now);
   });
 }
 

@@ -8,7 +8,7 @@ import { type Holder, holderOf } from "./decision.ts";
 import { below } from "./nesting.ts";
 import { overlapping, PatternIndex } from "./pattern.ts";
 import { holderFor, type Resolver } from "./resolver.ts";
-import type { Names, Rights, Table } from "./table.ts";
+import type { Names, Rights } from "./table.ts";
 import { ALL, holding, isEmpty, mentioning, namesIn } from "./table.ts";
 
 /** The objects that have a type by name, or a grant. */
@@ -42,12 +42,16 @@ export function domainsHolding(
 }
 
 /** The known objects that have one of the types, by name or by pattern. */
-export function objectsOf({ tables }: Resolver, types: Names): Set<string> {
+export function objectsOf(
+  { tables }: Resolver,
+  types: Names,
+  forDenial: boolean = false,
+): Set<string> {
   const giving = holding(tables.patterns, types);
   if (giving.length === 0) return new Set(holding(tables.objects, types));
   const index = new PatternIndex(giving);
   const matches = (object: string): boolean =>
-    index.matching(object).length > 0;
+    index.matching(object, forDenial).length > 0;
   const found = new Set<string>();
   for (const [object, own] of tables.objects) {
     if (!own.isDisjointFrom(types) || matches(object)) found.add(object);
@@ -127,18 +131,20 @@ export function operationsAllowed(
   user: string,
   object: string,
 ): string[] {
-  const { access, denials, grants } = resolver.tables;
   const operations = operationsAround(resolver, user, object);
   if (allowsOthers(resolver, user, object)) {
-    for (const table of [access, denials, grants] as Table<Rights>[]) {
-      for (const [, row] of table) {
-        for (const [name] of row) operations.add(name);
-      }
-    }
+    for (const name of namedOperations(resolver)) operations.add(name);
   }
   return sorted(operations).filter((name) =>
     resolver.allows(name, user, object)
   );
+}
+
+/** The operations of all rights, denials and grants, with repeats. */
+export function* namedOperations({ tables }: Resolver): Generator<string> {
+  for (const table of [tables.access, tables.denials, tables.grants]) {
+    for (const [, row] of table) for (const [name] of row) yield name;
+  }
 }
 
 /** Whether the user may do an operation that the policy never names. */
@@ -154,7 +160,7 @@ export function allowsOthers(
 }
 
 /** The operations named by the rules that bear on the user or the object. */
-function operationsAround(
+export function operationsAround(
   resolver: Resolver,
   user: string,
   object: string,

@@ -24,6 +24,15 @@ export function requirePattern(text: string): void {
   );
 }
 
+/** False if it has a wildcard, and every name that fits has a dot segment. */
+export function canMatch(text: string): boolean {
+  const sample = text.replace(
+    TOKEN,
+    (token) => /^[*?]/.test(token) ? "x" : token.replace(ESCAPE, "$1"),
+  );
+  return LITERAL.exec(text)![0] === text || !DOT_SEGMENT.test(sample);
+}
+
 /** A well-formed pattern. Most are never tried, so it is compiled late. */
 class Pattern {
   /** The pattern as it was written. */

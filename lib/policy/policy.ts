@@ -3,8 +3,15 @@ import { hashIn, type Secret } from "../password/secret.ts";
 import { optionsOf, requireGiven, requireName } from "../text/names.ts";
 import { requireFuture, requireTime } from "../text/time.ts";
 import type { Draft } from "./draft.ts";
-import { add, remove, removeExpired, removeNaming } from "./edit.ts";
+import {
+  add,
+  remove,
+  removeExpired,
+  removeNaming,
+  replaceAll,
+} from "./edit.ts";
 import { type Fact, type FactKind, isRule, KINDS } from "./facts.ts";
+import { parseState } from "./json/parse.ts";
 import { Lease } from "./lease.ts";
 import { Resolver } from "./resolver.ts";
 import { ALL, isEmpty } from "./table.ts";
@@ -190,6 +197,26 @@ export class Policy extends PolicyView {
   /** Removes the type and all that names it, its denials too. */
   removeType(type: string): void {
     this.remove({ kind: "type", names: [type] });
+  }
+
+  /** Makes the policy exactly that of a state file, as from {@link backup}. */
+  restore(stateFile: Uint8Array): void {
+    if (!(stateFile instanceof Uint8Array)) {
+      throw new AuthError(
+        "invalid_argument",
+        "restore takes the bytes of a state file",
+      );
+    }
+    let tables;
+    try {
+      tables = parseState(stateFile);
+    } catch (error) {
+      // The fault is in what was given, and not in the state.
+      throw error instanceof AuthError
+        ? new AuthError("invalid_input", error.message)
+        : error;
+    }
+    replaceAll(this.#edit(), tables);
   }
 
   /** The tables for one change. What was resolved from them is forgotten. */

@@ -1,6 +1,7 @@
 import { draftOf } from "./draft.ts";
 import type { Lease } from "./lease.ts";
 import { type Policy, runChange } from "./policy.ts";
+import { type Preview, previewOf } from "./preview.ts";
 import { PolicyView } from "./view.ts";
 
 /**
@@ -24,6 +25,15 @@ export class Snapshot extends PolicyView implements Disposable {
       change,
       tables === stored ? undefined : clock.now,
     );
+  }
+
+  /** What a change would add and remove, and who would gain and lose by it. */
+  preview(change: (policy: Policy) => unknown): Preview {
+    const { stored, tables, clock } = this.#lease.open();
+    const now = tables === stored ? Date.now() : clock.now;
+    const draft = draftOf(stored);
+    runChange(draft, change, now);
+    return previewOf(stored, draft, now);
   }
 
   /** Ends the snapshot. Later calls on it fail with `closed`. */

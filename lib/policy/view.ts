@@ -5,7 +5,9 @@ import { sorted } from "../text/strings.ts";
 import { explain, type Explanation } from "./explain.ts";
 import { type Fact, type FactKind, KINDS } from "./facts.ts";
 import { factsIn, factsNaming, inOrder } from "./find.ts";
+import { serialise } from "./json/layout.ts";
 import type { Lease } from "./lease.ts";
+import { type Finding, lint } from "./lint.ts";
 import {
   allowsOthers,
   knownObjects,
@@ -223,6 +225,16 @@ export class PolicyView {
   /** Whether {@link canAccess} says yes to operations that the policy never names. */
   allowsOtherOperations(user: string, object: string): boolean {
     return allowsOthers(this.#lease.open(), user, object);
+  }
+
+  /** What is probably a mistake. A sound policy has nothing. */
+  lint(): Finding[] {
+    return lint(this.#lease.open());
+  }
+
+  /** The whole policy as the bytes of a state file, password hashes included. */
+  backup(): Uint8Array {
+    return serialise(this.#lease.open().stored).bytes;
   }
 
   /** The facts of a kind, with each name under its field. */

@@ -1,6 +1,8 @@
 import { AuthError } from "../error.ts";
+import { commandsFor } from "../policy/changes.ts";
 import { absorb, type Draft, draftOf } from "../policy/draft.ts";
 import { type Policy, requireFunction, runChange } from "../policy/policy.ts";
+import { type Attribution, linesFor, requireAttribution } from "./history.ts";
 import type { Store } from "./store.ts";
 
 /** Changes a policy, synchronously. */
@@ -9,6 +11,7 @@ export type Change<Result> = (policy: Policy) => Result;
 interface Waiting {
   /** Absent while it is being prepared. */
   change?: Change<unknown>;
+  attribution?: Attribution;
   resolve(result: unknown): void;
   reject(error: unknown): void;
 }
@@ -41,6 +44,7 @@ export class CommitQueue {
   /** Takes a place in the queue at once, and `prepare` gives the change for it. */
   add<Result>(
     prepare: () => Change<Result> | Promise<Change<Result>>,
+    attribution?: Attribution,
   ): Promise<Result> {
     // Thrown, so that the transaction which it would escape from fails too.
     if (this.#changing) {
@@ -50,7 +54,10 @@ export class CommitQueue {
     const { promise, resolve, reject } = Promise.withResolvers<Result>();
     const waiting: Waiting = { resolve, reject };
     this.#waiting.add(waiting);
-    Promise.try(prepare).then(
+    Promise.try(() => {
+      waiting.attribution = requireAttribution(attribution);
+      return prepare();
+    }).then(
       (change) => waiting.change = requireFunction(change),
     ).catch((error) => {
       this.#waiting.delete(waiting);
@@ -72,20 +79,29 @@ export class CommitQueue {
     let batch = this.#ready();
     let answers: (() => void)[] = [];
     try {
-      await this.#store.transact((tables) => {
+      await this.#store.transact((tables, keepsHistory) => {
         let all: Draft | undefined;
+        const history: string[][] = [];
         batch = this.#ready();
-        answers = batch.map(({ change, resolve, reject }) => {
+        answers = batch.map(({ change, attribution, resolve, reject }) => {
           const draft = draftOf(all ?? tables);
           try {
             const result = this.#run(draft, change!);
+            if (keepsHistory) {
+              history.push(
+                linesFor(
+                  commandsFor(all ?? draftOf(tables), draft),
+                  attribution!,
+                ),
+              );
+            }
             all = all ? absorb(all, draft) : draft;
             return () => resolve(result);
           } catch (error) {
             return () => reject(error);
           }
         });
-        return all && { draft: all };
+        return all && { draft: all, history: history.flat() };
       });
     } catch (error) {
       // Even a change that threw may have seen others that now are not kept.

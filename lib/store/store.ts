@@ -9,6 +9,8 @@ export interface Held extends Disposable {
 /** What a transaction is to keep. */
 export interface Commit {
   draft: Draft;
+  /** The lines to add to the history, if one is kept. */
+  history: string[];
 }
 
 /** Where a policy is kept. */
@@ -42,7 +44,15 @@ export interface Store {
    * and commits what it gives. Only a store that fetches rows on demand runs it
    * more than once. The caller starts one transaction at a time.
    */
-  transact(change: (tables: Tables) => Commit | undefined): Promise<void>;
+  transact(
+    change: (tables: Tables, keepsHistory: boolean) => Commit | undefined,
+  ): Promise<void>;
+
+  /** The lines of the history, if one is kept; at least those with the name. */
+  history(name?: string): Promise<Iterable<string> | undefined>;
+
+  /** From now on, keeps a history. */
+  startHistory(): Promise<void>;
 
   /** Frees its files and connections. */
   close(): void | Promise<void>;

@@ -28,10 +28,16 @@ export function sorted(names: Iterable<string>): string[] {
 
 /** JSON on one line, with nothing in it that could drive a terminal. */
 export function toJson(value: unknown): string {
-  return JSON.stringify(value).replace(
-    LEFT_BY_JSON,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return JSON.stringify(value).replace(LEFT_BY_JSON, escape);
+}
+
+/** The same JSON, with all that is not ASCII escaped. */
+export function toAscii(json: string): string {
+  return json.replace(/[\x80-\uffff]/g, escape);
+}
+
+function escape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
 /** A name for a list or a message: as it is, unless it could forge a line. */

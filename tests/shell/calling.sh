@@ -47,7 +47,10 @@ auth --password-file lost Authenticate fang; fails 2 'lost: no such file or dire
 auth --password-file blank SetPassword fang; fails 2 'blank: the file is empty'
 
 # --dir comes before AUTH_DIR, and AUTH_DIR before ./tables.
-export AUTH_DIR=deep/second
+export AUTH_DIR=deep/second AUTH_DATABASE=postgres://127.0.0.1:1
+auth ListUsers; fails 2 'AUTH_DIR and AUTH_DATABASE are both given; choose one'
+auth --dir a --database b ListUsers; fails 2 '--dir and --database are both given; choose one'
+unset AUTH_DATABASE
 auth SetType two t; succeeds
 auth --dir 007 SetType three t; succeeds
 auth ListObjects; lists two

@@ -12,8 +12,8 @@ auth AddUser fang 123456; succeeds
 auth AddUser liam ''; succeeds
 auth AddUser fang other; fails 1 'user exists'
 auth AddUser '' 123456; fails 2 'username missing'
-holds test -n "$(find tables -prune -perm 700)"
-holds test -n "$(find tables/state.json -perm 600)"
+on_database || holds test -n "$(find tables -prune -perm 700)"
+on_database || holds test -n "$(find tables/state.json -perm 600)"
 
 auth Authenticate fang 123456; succeeds
 auth Authenticate liam ''; succeeds

@@ -35,7 +35,8 @@ fails 2 'old.csv: line 1: unknown column expires; if it has no bearing on access
 # What goes out comes back.
 auth --with-hashes Export csv backup; succeeds
 auth --dir copy Import csv backup/*.csv; succeeds
-holds cmp tables/state.json copy/state.json
+auth Backup state.json; succeeds
+holds cmp state.json copy/state.json
 
 auth SetPattern '*.tv' channels; succeeds
 auth Export spicedb

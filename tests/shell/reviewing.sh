@@ -49,8 +49,10 @@ answers 1 'Error: access denied' \
   'To allow it: auth Grant read liam docs/intro' \
   'Or: auth SetDomain liam staff' \
   'SetDomain lets liam read type documents'
-auth --dir ./tables Explain read anika docs/intro
-holds grep -qx 'To deny it: auth --dir ./tables UnsetDomain anika admins' "$scratch/actual"
+mkdir copy
+auth Backup copy/state.json; succeeds
+auth --dir copy Explain read anika docs/intro
+holds grep -qx 'To deny it: auth --dir copy UnsetDomain anika admins' "$scratch/actual"
 
 # SetType names one object, whatever it looks like.
 auth SetType '*' documents; succeeds

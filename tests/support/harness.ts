@@ -105,6 +105,8 @@ export class Scratch {
   path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "auth-test-" }));
   dir = `${this.path}/tables`;
   state = `${this.dir}/state.json`;
+  /** Where `call` finds the state. */
+  place = ["--dir", this.dir];
 
   /** A folder that starts with the fixture, indexed as after any write. */
   static async filled() {
@@ -139,7 +141,7 @@ export class Scratch {
 
   /** Calls the built executable, whose standard error must stay empty. */
   async auth(...args) {
-    const env = { AUTH_DIR: "" };
+    const env = { AUTH_DIR: "", AUTH_DATABASE: "" };
     const { code, out, err } = await exec(AUTH, args, { cwd: this.path, env });
     assertEquals(err, "");
     return { code, out };
@@ -154,7 +156,7 @@ export class Scratch {
   async call(...args) {
     const hints = [];
     const { exit, lines, json } = await answer(
-      parseArguments(["--dir", this.dir, ...args]),
+      parseArguments([...this.place, ...args]),
       hints,
     );
     const text = (lines) =>

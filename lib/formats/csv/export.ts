@@ -2,7 +2,7 @@
 import { ensureDirSync } from "@std/fs/ensure-dir";
 import { join } from "@std/path/join";
 import { AuthError, causeOf } from "../../error.ts";
-import { createLike, discard } from "../../files/create.ts";
+import { createLike, discard, writeAll } from "../../files/create.ts";
 import { resolvePath } from "../../files/paths.ts";
 import { stampAt } from "../../files/stamp.ts";
 import { hashIn } from "../../password/secret.ts";
@@ -15,30 +15,38 @@ import { formatTime } from "../../text/time.ts";
 import { toCell } from "./escape.ts";
 import { columnsOf } from "./header.ts";
 
+/** The lines of each table, with the header first. */
+export function tablesOf(
+  view: PolicyView,
+  withHashes: boolean,
+): Map<FactKind, string[]> {
+  const kinds = TABLES.values().filter((kind) => kind !== "suspension");
+  return new Map(kinds.map((kind) => [kind, linesOf(view, kind, withHashes)]));
+}
+
 /**
  * Writes the tables, so that nothing of an earlier export stays behind. The
  * files are private, and none is replaced until all are written. Where there is
  * no state, none is replaced at all.
  */
-export function exportTables(
-  view: PolicyView,
+export function writeTables(
+  tables: Map<FactKind, string[]>,
   dir: string,
-  withHashes: boolean,
   hasState: boolean,
 ): void {
-  const kinds = [...TABLES.values()].filter((kind) => kind !== "suspension");
+  const kinds = [...tables.keys()];
   const pathOf = (kind: FactKind): string =>
     join(dir, `${KINDS[kind].table}.csv`);
   try {
     if (dir === "") throw new Error("the folder has no name");
     ensureDirSync(resolvePath(dir));
-    if (!hasState && kinds.map(pathOf).some(stampAt)) {
+    if (!hasState && kinds.some((kind) => stampAt(pathOf(kind)))) {
       const message = "there is no state to export, and the tables in " +
         `${show(dir)} would be emptied; check --dir`;
       throw new AuthError("state_missing", message);
     }
     const written = kinds.filter((kind) => {
-      const lines = linesOf(view, kind, withHashes);
+      const lines = tables.get(kind)!;
       const isNeeded = lines.length > 1 || !KINDS[kind].newer;
       if (isNeeded) write(`${pathOf(kind)}.tmp`, lines);
       return isNeeded;
@@ -107,6 +115,6 @@ function write(path: string, lines: string[]): void {
   const mark = /[^\t\n\r -~]/.test(text) ? "\ufeff" : "";
   const bytes = new TextEncoder().encode(mark + text);
   using file = createLike(path);
-  for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
+  writeAll(file, bytes);
   file.syncSync();
 }

@@ -7,6 +7,7 @@ import { nameOfHash } from "../../password/hash_names.ts";
 import type { Secret } from "../../password/secret.ts";
 import { hashIn, hashPassword, importHash } from "../../password/secret.ts";
 import type { Policy } from "../../policy/policy.ts";
+import type { Change } from "../../store/commit_queue.ts";
 import { requireName } from "../../text/names.ts";
 import { show } from "../../text/strings.ts";
 import { atLine, invalid } from "../input.ts";
@@ -28,7 +29,7 @@ interface Password {
 
 /** Adds the tables in one transaction. Passwords are hashed before it. */
 export async function importTables(
-  auth: Auth,
+  auth: Pick<Auth, "review"> & { update(change: Change<void>): Promise<void> },
   tables: CsvTable[],
   progress: Progress,
   warn?: Warn,

@@ -1,14 +1,15 @@
 import { AuthError, causeOf } from "../../error.ts";
+import { createLike } from "../../files/create.ts";
 import { folderOf, mayUse, resolvePath } from "../../files/paths.ts";
 import { isSettled, sameFile, stampAt } from "../../files/stamp.ts";
-import type { Draft } from "../../policy/draft.ts";
 import type { AnyRow, TableName, Tables } from "../../policy/facts.ts";
-import { perTable } from "../../policy/facts.ts";
+import { perTable, TABLES } from "../../policy/facts.ts";
+import { FORMAT_VERSION, layOut } from "../../policy/json/layout.ts";
 import { show } from "../../text/strings.ts";
-import { type Layout, layOut } from "../json/layout.ts";
 import type { Commit, Held, Store } from "../store.ts";
 import type { FileTable } from "./file_table.ts";
-import { lock } from "./lock.ts";
+import { HistoryFile, historyPath, witnessFor } from "./history_file.ts";
+import { type Lock, lock } from "./lock.ts";
 import { unreadable } from "./open_file.ts";
 import { replace } from "./replace.ts";
 import { openState, type State } from "./state.ts";
@@ -58,27 +59,71 @@ export class DiskStore implements Store {
     return Promise.try(review);
   }
 
-  async transact(
-    change: (tables: Tables) => Commit | undefined,
+  transact(
+    change: (tables: Tables, keepsHistory: boolean) => Commit | undefined,
   ): Promise<void> {
-    const unwritable = (error: unknown): never => {
-      if (error instanceof AuthError) throw error;
-      const message = `cannot write ${show(this.#path)}: ${causeOf(error)}`;
-      throw new AuthError("state_unwritable", message);
-    };
-    using locked = await lock(this.#path).catch(unwritable);
-    using held = this.hold();
-    const commit = change(held.tables);
-    if (!commit) return;
-    const layout = layOutChanges(held.state, commit.draft);
-    if (layout) await replace(locked, held.state, layout).catch(unwritable);
-    // What was found done may be the rename of a writer killed before its sync.
-    else await locked.folder.sync().catch(unwritable);
+    return this.#write(async (locked, state) => {
+      using history = HistoryFile.open(locked.path, () => state.tables, true);
+      const commit = change(state.tables, history !== undefined);
+      if (commit) await store(locked, state, commit, history);
+    });
+  }
+
+  history(): Promise<Iterable<string> | undefined> {
+    return this.read(() => {
+      try {
+        const path = this.exists() ? Deno.realPathSync(this.#path) : this.#path;
+        const history = HistoryFile.open(path, () => this.latest());
+        return history && (function* () {
+          using open = history;
+          yield* open.lines();
+        })();
+      } catch (error) {
+        throw unreadable(historyPath(this.#path), error);
+      }
+    });
+  }
+
+  startHistory(): Promise<void> {
+    return this.#write(async (locked, state) => {
+      // First, so that a release which keeps no history refuses the folder.
+      if (!state.file || state.extents.version < FORMAT_VERSION) {
+        await replace(
+          locked,
+          state,
+          layOut(
+            (table) => state.tables[table].merge(new Map()),
+            FORMAT_VERSION,
+          ),
+        );
+      }
+      const path = historyPath(locked.path);
+      if (!stampAt(path, Deno.lstatSync)) {
+        createLike(`${path}.tmp`, Deno.statSync(locked.path)).close();
+        Deno.renameSync(`${path}.tmp`, path);
+      }
+      await locked.folder.sync();
+    });
   }
 
   close(): void {
     this.#state?.release();
     this.#state = undefined;
+  }
+
+  /** Does the work on the latest state, under the lock. */
+  async #write(
+    work: (locked: Lock, state: State) => Promise<void>,
+  ): Promise<void> {
+    try {
+      using locked = await lock(this.#path);
+      using held = this.hold();
+      await work(locked, held.state);
+    } catch (error) {
+      if (error instanceof AuthError) throw error;
+      const message = `cannot write ${show(this.#path)}: ${causeOf(error)}`;
+      throw new AuthError("state_unwritable", message);
+    }
   }
 
   /** One `stat`, unless the file has changed. */
@@ -116,12 +161,39 @@ export class DiskStore implements Store {
   }
 }
 
-/** The state with the draft's changes, unless they change nothing. */
-function layOutChanges(state: State, draft: Draft): Layout | undefined {
+/** Writes the state with the draft's changes, unless they change nothing. */
+async function store(
+  locked: Lock,
+  state: State,
+  { draft, history: lines }: Commit,
+  history?: HistoryFile,
+): Promise<void> {
   type Merged = Record<TableName, ReturnType<FileTable<AnyRow>["merge"]>>;
   const merged = perTable<Merged>((table) =>
     (state.tables[table] as FileTable<AnyRow>).merge(draft[table].changes)
   );
-  if (!Object.values(merged).some(({ differs }) => differs)) return undefined;
-  return layOut((table) => merged[table]);
+  const changed = TABLES.keys().find((table) => merged[table].differs);
+  const record = !history || lines.length === 0 ? undefined : {
+    prepare: () =>
+      history.append(
+        lines,
+        changed ? witnessFor(draft, changed, merged[changed].differs!) : true,
+      ),
+    settle: (happened: boolean) => history.settle(happened),
+  };
+  if (changed) {
+    return await replace(
+      locked,
+      state,
+      layOut((table) => merged[table], history && FORMAT_VERSION),
+      record,
+    );
+  }
+  // What was found done may be the rename of a writer killed before its sync.
+  await locked.folder.sync();
+  // Changes that undo each other still happened.
+  await record?.prepare().then(() => record.settle(true), (error) => {
+    record.settle(false);
+    throw error;
+  });
 }

@@ -1,10 +1,10 @@
 import type { AnyRow, TableName } from "../../policy/facts.ts";
+import type { Content, Extent, Span } from "../../policy/json/layout.ts";
+import { count, SEPARATOR } from "../../policy/json/layout.ts";
+import { decodeRow, encodeRow } from "../../policy/json/row.ts";
 import type { Names, Table } from "../../policy/table.ts";
 import { isName } from "../../text/names.ts";
 import { compare, sorted, toJson } from "../../text/strings.ts";
-import type { Content, Extent, Span } from "../json/layout.ts";
-import { count, SEPARATOR } from "../json/layout.ts";
-import { decodeRow, encodeRow } from "../json/row.ts";
 import type { Pages } from "./pages.ts";
 
 const NEWLINE = 0x0a;
@@ -61,12 +61,14 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
     }
   }
 
-  /** The table with the changes in it, and whether they make a difference. */
-  merge(changes: Map<string, Row | undefined>): Content & { differs: boolean } {
+  /** The table with the changes in it, and a row to which they make a difference. */
+  merge(
+    changes: Map<string, Row | undefined>,
+  ): Content & { differs: string | undefined } {
     const parts: (string | Span)[] = [];
     const counts = { ...this.#extent };
     let { start: copied, start: sought } = this.#extent;
-    let differs = false;
+    let differs;
     const copyUpTo = (end: number): void => {
       if (copied < end) parts.push({ start: copied, end: end - GAP });
     };
@@ -83,7 +85,7 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
       if (before && counts.newer === 0) counts.rows--;
       else if (before) count(counts, this.#name, decodeRow(before)[1], -1);
       if (after) count(counts, this.#name, row!);
-      differs = true;
+      differs = name;
     }
     copyUpTo(this.#extent.end);
     return { ...counts, parts, differs };

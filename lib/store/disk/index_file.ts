@@ -5,7 +5,8 @@
  */
 import { createLike, discard } from "../../files/create.ts";
 import { perTable } from "../../policy/facts.ts";
-import { ABSENT, type Extents, versionOf } from "../json/layout.ts";
+import type { Extents } from "../../policy/json/layout.ts";
+import { ABSENT, FORMAT_VERSION } from "../../policy/json/layout.ts";
 
 /** What the index says of one state file. */
 export interface Entry {
@@ -24,7 +25,7 @@ export function entryFor(
   extents: Extents,
   until: number = Number(stamp.ctime),
 ): Entry {
-  return { identity: identityOf(stamp, extents), until, extents };
+  return { identity: identityOf(stamp, extents.version), until, extents };
 }
 
 /** Where the file's tables are, if the index vouches for it. */
@@ -39,17 +40,20 @@ export function readIndex(
     const [body = "", sum] = Deno.readTextFileSync(path).split("\n");
     if (sum !== checksum(body)) return undefined;
     for (const entry of JSON.parse(body) as Entry[]) {
-      // The first release wrote fewer tables, and fewer counts.
-      const extents = perTable<Extents>((table) => ({
-        ...ABSENT,
-        ...entry.extents[table],
-      }));
+      const version = parseInt(entry.identity);
       if (
-        entry.identity === identityOf(stamp, extents) &&
-        Number(stamp.ctime) <= entry.until
-      ) {
-        return extents;
-      }
+        version > FORMAT_VERSION ||
+        entry.identity !== identityOf(stamp, version) ||
+        !(Number(stamp.ctime) <= entry.until)
+      ) continue;
+      // The first release wrote fewer tables, and fewer counts.
+      return {
+        ...perTable<Extents>((table) => ({
+          ...ABSENT,
+          ...entry.extents[table],
+        })),
+        version,
+      };
     }
   } catch {
     return undefined;
@@ -76,13 +80,13 @@ export function writeIndex(
 /** With the version in it, an older reader finds no entry for a newer file. */
 function identityOf(
   { ino, size, mtime }: Deno.FileInfo,
-  extents: Extents,
+  version: number,
 ): string {
-  return `${versionOf(extents)} ${ino} ${size} ${Number(mtime)}`;
+  return `${version} ${ino} ${size} ${Number(mtime)}`;
 }
 
 /** FNV-1a. It guards against accidents; file permissions guard the rest. */
-function checksum(text: string): string {
+export function checksum(text: string): string {
   let sum = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) {
     sum = Math.imul(sum ^ text.charCodeAt(i), 0x01000193);

@@ -8,8 +8,8 @@ import {
   SETTLING_MS,
   stampAt,
 } from "../../files/stamp.ts";
+import type { Layout } from "../../policy/json/layout.ts";
 import { show } from "../../text/strings.ts";
-import type { Layout } from "../json/layout.ts";
 import { entryFor, writeIndex } from "./index_file.ts";
 import type { Lock } from "./lock.ts";
 import type { Read } from "./pages.ts";
@@ -19,11 +19,18 @@ const COPY_BYTES = 2 ** 20;
 /** The rename sets the file's change time, and comes within this time. */
 const RENAME_MS = 100;
 
+/** What must be on disk before the rename, and hear whether it came. */
+export interface Companion {
+  prepare(): Promise<void>;
+  settle(happened: boolean): void;
+}
+
 /** Write, sync, rename, sync: a crash leaves the old state or the new. */
 export async function replace(
   { path, folder }: Lock,
   old: State,
   { pieces, extents }: Layout,
+  companion?: Companion,
 ): Promise<void> {
   const before = old.file?.stamp;
   const temporary = `${path}.tmp`;
@@ -34,7 +41,14 @@ export async function replace(
     await writePieces(file, pieces, old.read);
     const settled = new Date(Date.now() - SETTLING_MS - 1);
     file.utimeSync(settled, settled);
-    await file.sync();
+    for (
+      const step of await Promise.allSettled([
+        file.sync(),
+        companion?.prepare(),
+      ])
+    ) {
+      if (step.status === "rejected") throw step.reason;
+    }
     if (!before) await syncAncestors(folderOf(path));
 
     // The index vouches for both files, so no reader falls between them.
@@ -52,6 +66,7 @@ export async function replace(
     await Deno.rename(temporary, path);
   } catch (error) {
     discard(temporary);
+    companion?.settle(false);
     const isBusy = (error as { code?: string }).code === "EBUSY";
     throw isBusy ? new Error(MOUNTED_ALONE) : error;
   }
@@ -59,6 +74,7 @@ export async function replace(
     const what = `${show(path)} was changed, but may not survive a crash`;
     throw new AuthError("state_unwritable", `${what}: ${causeOf(error)}`);
   });
+  companion?.settle(true);
 }
 
 async function writePieces(

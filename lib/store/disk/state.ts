@@ -9,9 +9,10 @@ import {
 } from "../../files/stamp.ts";
 import type { Maps, Rows, TableName } from "../../policy/facts.ts";
 import { perTable } from "../../policy/facts.ts";
+import type { Extents } from "../../policy/json/layout.ts";
+import { requireBytesFit, serialise } from "../../policy/json/layout.ts";
+import { parseState } from "../../policy/json/parse.ts";
 import { show } from "../../text/strings.ts";
-import { type Extents, requireBytesFit, serialise } from "../json/layout.ts";
-import { parseState } from "../json/parse.ts";
 import { FileTable } from "./file_table.ts";
 import { entryFor, readIndex, writeIndex } from "./index_file.ts";
 import { tryLock } from "./lock.ts";
@@ -117,7 +118,7 @@ function parseWhole(path: string, file: OpenFile): State {
   } catch (error) {
     throw located(error, show(path));
   }
-  const { bytes, extents } = serialise(tables);
+  const { bytes, extents } = serialise(tables, tables.version);
   if (!settled || !equal(bytes, original)) {
     return new State(readerOf(bytes), extents, file);
   }

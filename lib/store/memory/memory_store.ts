@@ -6,6 +6,7 @@ import { MemoryTables } from "./memory_tables.ts";
 export class MemoryStore implements Store {
   readonly id: string = crypto.randomUUID();
   readonly #tables = new MemoryTables();
+  #history: string[] | undefined;
 
   exists(): boolean {
     return true;
@@ -27,9 +28,21 @@ export class MemoryStore implements Store {
     return Promise.try(review);
   }
 
-  transact(change: (tables: Tables) => Commit | undefined): Promise<void> {
-    const commit = change(this.#tables.latest);
+  transact(
+    change: (tables: Tables, keepsHistory: boolean) => Commit | undefined,
+  ): Promise<void> {
+    const commit = change(this.#tables.latest, this.#history !== undefined);
     if (commit) this.#tables.change((table) => commit.draft[table].changes);
+    for (const line of commit?.history ?? []) this.#history!.push(line);
+    return Promise.resolve();
+  }
+
+  history(): Promise<Iterable<string> | undefined> {
+    return Promise.resolve(this.#history);
+  }
+
+  startHistory(): Promise<void> {
+    this.#history ??= [];
     return Promise.resolve();
   }
 

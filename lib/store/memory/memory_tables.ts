@@ -6,6 +6,7 @@ import type { Held } from "../store.ts";
 /** A table in memory, which knows whether any of its rows has an end. */
 class MemoryTable extends Map<string, AnyRow> {
   ending = 0;
+  holds = 0;
 
   get hasEnds(): boolean {
     return this.ending > 0;
@@ -16,17 +17,19 @@ type State = Record<TableName, MemoryTable>;
 
 /** A whole policy in memory, which changes in place unless it is held. */
 export class MemoryTables {
-  #state = { tables: perTable<State>(() => new MemoryTable()), holds: 0 };
+  #tables = perTable<State>(() => new MemoryTable());
 
   /** A new object after every change. */
   get latest(): Tables {
-    return this.#state.tables as unknown as Tables;
+    return this.#tables as unknown as Tables;
   }
 
   hold(): Held {
-    const state = this.#state;
-    state.holds++;
-    return { tables: this.latest, [Symbol.dispose]: () => state.holds-- };
+    const tables = Object.values(this.#tables);
+    const count = (step: number) =>
+      tables.forEach((table) => table.holds += step);
+    count(1);
+    return { tables: this.latest, [Symbol.dispose]: () => count(-1) };
   }
 
   /** Replaces rows, and deletes those that are `undefined`. */
@@ -35,18 +38,18 @@ export class MemoryTables {
       table: TableName,
     ) => ReadonlyMap<string, AnyRow | undefined> | undefined,
   ): void {
-    const { tables: old, holds } = this.#state;
-    const tables = perTable<State>((name) => {
-      // Rows are never changed in place, so a holder needs only its own maps.
-      const table = holds > 0 ? new MemoryTable(old[name]) : old[name];
-      table.ending = old[name].ending;
-      for (const [key, row] of rowsOf(name) ?? []) {
+    this.#tables = perTable<State>((name) => {
+      const [old, rows] = [this.#tables[name], rowsOf(name)];
+      if (!rows?.size) return old;
+      // Rows are never changed in place, so a holder needs only its own map.
+      const table = old.holds > 0 ? new MemoryTable(old) : old;
+      table.ending = old.ending;
+      for (const [key, row] of rows) {
         table.ending += +rowHasEnds(row) - +rowHasEnds(table.get(key));
         if (row === undefined) table.delete(key);
         else table.set(key, row);
       }
       return table;
     });
-    this.#state = { tables, holds: 0 };
   }
 }

@@ -5,11 +5,11 @@
 import { AuthError } from "../../error.ts";
 import { LIMITS } from "../../limits.ts";
 import { isForeign } from "../../password/hash.ts";
-import { rowHasEnds } from "../../policy/clock.ts";
-import type { AnyRow, TableName, Tables } from "../../policy/facts.ts";
-import { KINDS, perTable, TABLES } from "../../policy/facts.ts";
-import { ALL, type Rights, type Table } from "../../policy/table.ts";
 import { figure, sorted } from "../../text/strings.ts";
+import { rowHasEnds } from "../clock.ts";
+import type { AnyRow, TableName, Tables } from "../facts.ts";
+import { KINDS, perTable, TABLES } from "../facts.ts";
+import { ALL, type Rights, type Table } from "../table.ts";
 import { encodeRow } from "./row.ts";
 
 /** The newest format. It is written only for a policy that needs it. */
@@ -45,8 +45,8 @@ export const ABSENT: Extent = {
   ending: 0,
 };
 
-/** Where every table is. */
-export type Extents = Record<TableName, Extent>;
+/** Where every table is, in a file of which version. */
+export type Extents = Record<TableName, Extent> & { version: number };
 
 /** The rows of a table in order: new lines, and runs of them in an old file. */
 export interface Content extends Counts {
@@ -84,16 +84,10 @@ export function count(
   }
 }
 
-/** The oldest format that can hold the tables. */
-export function versionOf(tables: Record<TableName, Counts>): number {
-  return Object.values(tables).some(({ newer }) => newer > 0)
-    ? FORMAT_VERSION
-    : 1;
-}
-
 /** Lays out a policy that is in memory. */
 export function serialise(
   tables: Tables,
+  leastVersion?: number,
 ): { bytes: Uint8Array; extents: Extents } {
   const { pieces, extents } = layOut((table) => {
     const all: Table<AnyRow> = tables[table];
@@ -103,7 +97,7 @@ export function serialise(
     const parts = sorted(rows.keys()).values()
       .map((name) => encodeRow(name, rows.get(name)!));
     return { ...counts, parts };
-  });
+  }, leastVersion);
   const chunks = pieces as Uint8Array[];
   const bytes = new Uint8Array(chunks.reduce((n, { length }) => n + length, 0));
   let at = 0;
@@ -114,12 +108,17 @@ export function serialise(
   return { bytes, extents };
 }
 
-/** Lays out a whole file. Refuses one that is past the limits. */
-export function layOut(contentOf: (table: TableName) => Content): Layout {
+/** Lays out a whole file, in the oldest format that holds it. Refuses one that is past the limits. */
+export function layOut(
+  contentOf: (table: TableName) => Content,
+  leastVersion: number = 1,
+): Layout {
   const pieces: Layout["pieces"] = [];
   let size = 0;
   const contents = perTable<Record<TableName, Content>>(contentOf);
-  let text = `{\n"version": ${versionOf(contents)}`;
+  const isNew = Object.values(contents).some(({ newer }) => newer > 0);
+  const version = isNew ? FORMAT_VERSION : leastVersion;
+  let text = `{\n"version": ${version}`;
   const flush = (): number => {
     const bytes = new TextEncoder().encode(text);
     pieces.push(bytes);
@@ -152,7 +151,7 @@ export function layOut(contentOf: (table: TableName) => Content): Layout {
   });
   text += "\n}\n";
   requireBytesFit(flush());
-  return { pieces, extents };
+  return { pieces, extents: { ...extents, version } };
 }
 
 /** Refuses a table that is past the limit. */

@@ -1,9 +1,9 @@
 /** One row of a table, as a line of JSON. */
 import { AuthError } from "../../error.ts";
-import type { AnyRow } from "../../policy/facts.ts";
-import { type Names, namesIn } from "../../policy/table.ts";
 import { sorted, toJson } from "../../text/strings.ts";
 import { formatTime } from "../../text/time.ts";
+import type { AnyRow } from "../facts.ts";
+import { type Names, namesIn } from "../table.ts";
 
 const QUOTED = /"(?:[^"\\]|\\.)*"/y;
 
@@ -12,7 +12,8 @@ export function encodeRow(name: string, row: AnyRow): string {
   return `${toJson(name)}: ${encodeValue(row)}`;
 }
 
-function encodeValue(row: AnyRow): string {
+/** A row as JSON. */
+export function encodeValue(row: AnyRow): string {
   if (row === null || typeof row !== "object") return toJson(row);
   if (!("get" in row)) {
     const member = (name: string): string => {
@@ -42,7 +43,8 @@ export function decodeRow(line: string): [string, AnyRow] {
   }
 }
 
-function decodeValue(value: unknown): AnyRow {
+/** A row from its parsed JSON. */
+export function decodeValue(value: unknown): AnyRow {
   if (value === null || typeof value !== "object") return value as AnyRow;
   if (Array.isArray(value)) return namesFrom(value);
   const rights = new Map<string, Names>();

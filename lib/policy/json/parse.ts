@@ -1,12 +1,12 @@
 /** Reads a state file whole, trusting nothing about it. */
 import { AuthError } from "../../error.ts";
-import type { AnyRow, FactKind, Maps, TableName } from "../../policy/facts.ts";
-import { isNesting, KINDS, TABLES } from "../../policy/facts.ts";
-import type { Names } from "../../policy/table.ts";
-import { type Fault, findFault } from "../../policy/validate.ts";
 import { decodeText } from "../../text/decode.ts";
 import { toJson } from "../../text/strings.ts";
 import { formatTime } from "../../text/time.ts";
+import type { AnyRow, FactKind, Maps, TableName } from "../facts.ts";
+import { isNesting, KINDS, TABLES } from "../facts.ts";
+import type { Names } from "../table.ts";
+import { type Fault, findFault } from "../validate.ts";
 import {
   ABSENT,
   count,
@@ -18,7 +18,7 @@ import { namesFrom } from "./row.ts";
 import { Scanner } from "./scanner.ts";
 
 /** The policy in a state file, however the JSON is spaced or ordered. */
-export function parseState(bytes: Uint8Array): Maps {
+export function parseState(bytes: Uint8Array): Maps & { version: number } {
   const text = decode(bytes);
   if (!/\S/.test(text)) {
     throw new AuthError("state_damaged", "the file is empty");
@@ -27,7 +27,8 @@ export function parseState(bytes: Uint8Array): Maps {
   const tables = scan(text, version);
   const fault = findFault(tables);
   // Scanning again, up to the fault, finds its line.
-  return fault ? scan(text, version, fault) : withoutEmptyRows(tables);
+  if (fault) scan(text, version, fault);
+  return { ...withoutEmptyRows(tables), version };
 }
 
 function decode(bytes: Uint8Array): string {

@@ -1,0 +1,49 @@
+/** The commands that look at changes: before, after, and at what went wrong. */
+import { AuthError } from "../error.ts";
+import { toDot } from "../formats/dot.ts";
+import { quoteWord } from "../formats/shell_words.ts";
+import type { Preview } from "../policy/preview.ts";
+import type { Snapshot } from "../policy/snapshot.ts";
+import { type Answer, document, failure, list } from "./answer.ts";
+import type { Call } from "./command.ts";
+
+/** The answer of a call with `--dry-run`. */
+export function dryRun({ changes, gains, loses }: Preview): Answer {
+  return list([
+    ...changes.map((words) => ({ change: spell(words) })),
+    ...gains.map(({ user, ...example }) => ({ gains: user, ...example })),
+    ...loses.map(({ user, ...example }) => ({ loses: user, ...example })),
+  ], (item) => [Object.keys(item)[0], ...Object.values(item)]);
+}
+
+/** `History` */
+export async function history(
+  { auth, operands: [name] }: Call,
+): Promise<Answer> {
+  return list(
+    (await auth.history(name)).map((entry) => ({
+      ...entry,
+      command: spell(entry.command),
+    })),
+  );
+}
+
+/** `Lint` */
+export function lint(view: Snapshot): Answer {
+  const items = view.lint();
+  if (items.length === 0) return list(items);
+  const message = `${items.length} likely mistake${
+    items.length > 1 ? "s" : ""
+  }`;
+  const { exit, json } = failure(new AuthError("lint_failed", message));
+  return { exit, lines: list(items).lines, json: { ...json, items } };
+}
+
+/** `Export dot` */
+export function exportDot(view: Snapshot, { options }: Call): Answer {
+  return document(toDot(view, options.around));
+}
+
+function spell(words: string[]): string {
+  return words.map(quoteWord).join(" ");
+}

@@ -1,0 +1,203 @@
+/** `Export dot`: domains, types and the rules between them, for Graphviz. */
+import { AuthError } from "../error.ts";
+import { type Fact, type FactKind, isRule, KINDS } from "../policy/facts.ts";
+import { above } from "../policy/nesting.ts";
+import type { PolicyView } from "../policy/view.ts";
+import type { Entity } from "../text/names.ts";
+import { figure, show, sorted, toJson } from "../text/strings.ts";
+import { formatTime } from "../text/time.ts";
+
+const NODES: Partial<Record<Entity, string>> = {
+  user: 'shape=ellipse, fillcolor="#ffffff"',
+  domain: 'style="filled,rounded", fillcolor="#dbeafe", color="#1d4ed8"',
+  type: 'fillcolor="#fef3c7", color="#b45309"',
+  object: 'shape=note, fillcolor="#ffffff"',
+};
+
+const NESTING = 'style=dashed, color="#6b7280", fontcolor="#6b7280"';
+const INWARD = `${NESTING}, dir=back, arrowtail=empty`;
+const RIGHT = 'color="#15803d", fontcolor="#15803d"';
+
+/** Edges run from users towards objects, so a type's arrows are drawn backwards. */
+const EDGES: Partial<Record<FactKind, string>> = {
+  membership: `${NESTING}, arrowhead=empty`,
+  domainNesting: `${NESTING}, arrowhead=empty`,
+  right: RIGHT,
+  grant: RIGHT,
+  denial: 'color="#dc2626", fontcolor="#dc2626", penwidth=2.5, arrowhead=tee',
+  typeNesting: INWARD,
+  assignment: INWARD,
+};
+
+/** How many operations an edge names. Its tooltip has them all. */
+const MOST_OPERATIONS = 4;
+/** Past this many types, those with just the same edges share one box. */
+const MOST_TYPES = 30;
+
+type Node = [entity: Entity, name: string];
+
+interface Edge {
+  kind: FactKind;
+  from: string;
+  to: string;
+  labels: string[];
+}
+
+/** The lines of the graph; with `around`, of what bears on that name. */
+export function toDot(view: PolicyView, around?: string): string[] {
+  const facts = around === undefined
+    ? ([
+      "domain",
+      "type",
+      "domainNesting",
+      "typeNesting",
+      "right",
+      "denial",
+    ] as const)
+      .flatMap((kind) => view.facts(kind))
+    : factsAround(view, around);
+  const nodes = new Map<string, { entity: Entity; names: string[] }>();
+  const ids = new Map<string, string>();
+  const idOf = ([entity, name]: Node): string =>
+    ids.getOrInsertComputed(`${entity} ${name}`, () => {
+      nodes.set(`n${ids.size}`, { entity, names: [name] });
+      return `n${ids.size}`;
+    });
+  const edges = new Map<string, Edge>();
+  for (const { kind, names, all, until } of facts) {
+    const ends = KINDS[kind].fields.map((field, at): Node => [field, names[at]])
+      .slice(+isRule(kind)).map(idOf);
+    if (ends.length < 2) continue;
+    const [from, to] = EDGES[kind] === INWARD ? ends.reverse() : ends;
+    const label = [
+      kind === "denial" && "not",
+      isRule(kind) && (all ? "(all operations)" : show(names[0])),
+      until && `until ${formatTime(until)}`,
+    ].filter(Boolean).join(" ");
+    edges.getOrInsert(`${kind} ${from} ${to}`, { kind, from, to, labels: [] })
+      .labels.push(label);
+  }
+  if (
+    nodes.values().filter(({ entity }) => entity === "type").toArray().length >
+      MOST_TYPES
+  ) {
+    mergeTypes(nodes, [...edges.values()], ids.get(`type ${around}`));
+  }
+  return [
+    "digraph policy {",
+    "  graph [rankdir=LR, nodesep=0.25, ranksep=0.6];",
+    '  node [shape=box, style=filled, fontname="Helvetica", fontsize=12];',
+    '  edge [fontname="Helvetica", fontsize=11];',
+    ...nodes.entries().map(([id, { entity, names }]) => {
+      const bold = names[0] === around ? ", penwidth=3" : "";
+      return `  ${id} [label=${quote(sorted(names).map(show))}, ${
+        NODES[entity]
+      }${bold}];`;
+    }),
+    ...edges.values().filter(({ to }) => nodes.has(to)).map(
+      ({ kind, from, to, labels }) => {
+        const more = labels.length - MOST_OPERATIONS + 1;
+        const text = more > 1
+          ? `label=${
+            quote([...labels.slice(0, -more), `and ${figure(more)} more`])
+          }, tooltip=${quote(labels)}`
+          : `label=${quote(labels)}`;
+        return `  ${from} -> ${to} [${text}, ${EDGES[kind]}];`;
+      },
+    ),
+    "}",
+  ];
+}
+
+/** The name's own facts, all that it is nested in, and the rules on those. */
+function factsAround(view: PolicyView, name: string): Fact[] {
+  const of = (kind: FactKind, entity: Entity, names: string[]): Fact[] =>
+    view.facts(kind, { naming: [entity, names] });
+  const facts = [
+    ...of("user", "user", [name]),
+    ...of("membership", "user", [name]),
+    ...of("grant", "user", [name]),
+    ...of("grant", "object", [name]),
+    ...of("domain", "domain", [name]),
+    ...of("type", "type", [name]),
+  ];
+  // A wide pattern makes an object of any name, so that reading comes last.
+  const types = facts.length === 0 || of("assignment", "object", [name])[0] ||
+      facts.at(-1)!.kind === "grant"
+    ? view.objectInfo(name)
+    : [];
+  const inherited = new Set(
+    of("typeNesting", "type", types).filter(({ names }) =>
+      types.includes(names[0])
+    ).map(({ names }) => names[1]),
+  );
+  for (const type of types) {
+    if (!inherited.has(type)) {
+      facts.push({ kind: "assignment", names: [name, type] });
+    }
+  }
+  if (facts.length === 0) {
+    throw new AuthError(
+      "no_such_name",
+      `there is no user, domain, object or type ${show(name)}`,
+    );
+  }
+
+  return facts.concat((["domain", "type"] as const).flatMap((entity) => {
+    const nestings = view.facts(`${entity}Nesting`);
+    const parents = Map.groupBy(nestings, ({ names }) => names[0]);
+    const reach = above(
+      { get: (inner) => parents.get(inner)?.map(({ names }) => names[1]) },
+      facts.flatMap(({ kind, names }) =>
+        names.filter((_, at) => KINDS[kind].fields[at] === entity)
+      ),
+    );
+    return [
+      ...nestings.filter(({ names }) =>
+        reach.has(names[0]) || names[1] === name
+      ),
+      ...of("right", entity, [...reach.keys()]),
+      ...of("denial", entity, [...reach.keys()]),
+    ];
+  })).filter(isFirst());
+}
+
+/** A filter that passes each fact once. */
+function isFirst(): (fact: Fact) => boolean {
+  const seen = new Set<string>();
+  return ({ kind, names }) => seen.size < seen.add(toJson([kind, names])).size;
+}
+
+function mergeTypes(
+  nodes: Map<string, { entity: Entity; names: string[] }>,
+  edges: Edge[],
+  kept?: string,
+): void {
+  const sources = new Set(edges.map(({ from }) => from));
+  const alike = new Map<string, string[]>();
+  for (const [id, incoming] of Map.groupBy(edges, ({ to }) => to)) {
+    const { entity, names } = nodes.get(id)!;
+    if (entity !== "type" || id === kept || sources.has(id)) continue;
+    const key = toJson(
+      incoming.map(({ kind, from, labels }) => toJson([kind, from, labels]))
+        .sort(),
+    );
+    const shared = alike.getOrInsert(key, names);
+    if (shared !== names && nodes.delete(id)) shared.push(names[0]);
+  }
+}
+
+/** Lines as one string, in which Graphviz sees no escape and no entity. */
+function quote(lines: string[]): string {
+  const escapes: Record<string, string> = {
+    "\\": "\\\\",
+    '"': '\\"',
+    "&": "&amp;",
+    "\n": "\\n",
+  };
+  // It reads at most 16 KB between two quotes.
+  const pieces = lines.join("\n").match(/[^]{1,2000}/gu) ?? [""];
+  return pieces.map((piece) =>
+    `"${piece.replace(/[\\"&\n]/g, (char) => escapes[char])}"`
+  ).join(" + ");
+}

@@ -1,0 +1,53 @@
+#!/bin/sh
+# Dry runs, the history, backups and Lint.
+# shellcheck source=tests/transcript.sh
+. "$(dirname "$0")/../transcript.sh"
+
+auth Backup none; fails 3 'there is no state to back up; check --dir or --database'
+auth History; fails 1 'no history is kept; StartHistory starts one'
+auth --dry-run AddUser ann hunter2; lists "change${tab}AddUser ann"
+holds test ! -e tables
+
+given <<'END'
+AddUser ann p
+AddUser bo p
+SetDomain ann staff
+SetDomain bo interns
+NestDomain interns staff
+SetType 'pay roll' secrets
+AddAccess read staff secrets
+AddDenial read interns secrets
+END
+auth Lint; lists
+auth Backup before.json; succeeds
+holds test -n "$(find before.json -perm 600)"
+
+# Even a removal can give access.
+auth --dry-run RemoveDenial read interns secrets
+lists "change${tab}RemoveDenial read interns secrets" "gains${tab}bo${tab}read${tab}pay roll"
+auth --dry-run RemoveUser nobody; fails 1 'no such user'
+auth --dry-run SetDomain ann staff; lists
+auth --dry-run ListUsers; fails 2 'invalid option --dry-run for ListUsers'
+
+auth StartHistory; succeeds
+auth History; lists
+auth --by mei --reason 'left
+2031-01-01T00:00:00Z' RemoveUser ann; succeeds
+auth --by mei SetPassword bo hunter2; succeeds
+auth History
+cut -f 2- "$scratch/actual" >untimed && mv untimed "$scratch/actual"
+lists "mei${tab}UnsetDomain ann staff${tab}\"left\\n2031-01-01T00:00:00Z\"" \
+  "mei${tab}RemoveUser ann${tab}\"left\\n2031-01-01T00:00:00Z\"" \
+  "mei${tab}SetPassword bo"
+auth History nobody; lists
+
+auth --dry-run Restore before.json
+lists "change${tab}AddUser ann" "change${tab}SetDomain ann staff" "change${tab}SetPassword bo" \
+  "gains${tab}ann${tab}read${tab}pay roll"
+auth Restore before.json; succeeds
+auth History ann
+holds test "$(tail -n 1 "$scratch/actual" | cut -f 2-)" = "$(id -un)${tab}SetDomain ann staff"
+auth Backup after.json; succeeds
+holds cmp before.json after.json
+echo '{}' >empty.json
+auth Restore empty.json; fails 2 'empty.json: line 1: "version" is missing'
