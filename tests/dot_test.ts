@@ -39,7 +39,7 @@ test("any name is drawn as its text", needsGraphviz, async () => {
     "node",
     "&".repeat(4096),
   ];
-  await Promise.all(names.map((name) => auth.addAccess("read", name, "t")));
+  await Promise.all(names.map((name) => auth.addAccess(name, name, "t")));
   assertEquals((await drawn(scratch)).nodes, [...names.map(show), "t"].sort());
 });
 
@@ -62,7 +62,7 @@ test("--around draws only what bears on the name", needsGraphviz, async () => {
 });
 
 test(
-  "in a large graph, types with the same edges share a box",
+  "in a large graph, names with the same edges share a box",
   needsGraphviz,
   async () => {
     using scratch = new Scratch();

@@ -1,6 +1,7 @@
 #!/bin/sh
-# Usage: demo.sh AUTH
+# Usage: demo.sh AUTH [GRAPH]
 # Plays the streaming example in a scratch folder. Fails on a wrong answer.
+# With GRAPH, an absolute path, it writes the policy there for Graphviz.
 set -eu
 
 auth=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
@@ -27,10 +28,18 @@ yes SetType cbs normal_content
 
 say 'A right lets a domain do an operation on a type.'
 yes AddAccess view premium_subscribers premium_content
-yes AddAccess view premium_subscribers normal_content
 yes AddAccess view normal_subscribers normal_content
-yes AddAccess delete admins premium_content
-yes AddAccess delete admins normal_content
+
+say 'Domains and types nest.'
+yes NestDomain premium_subscribers normal_subscribers
+yes NestType premium_content content
+yes NestType normal_content content
+yes --all-operations AddAccess admins content
+
+say 'A denial beats any right.'
+yes NestDomain trial premium_subscribers
+yes AddAccess download premium_subscribers premium_content
+yes AddDenial download trial content
 
 say 'Who is it?'
 yes Authenticate fang 123456
@@ -48,3 +57,8 @@ yes DomainInfo premium_subscribers
 yes TypeInfo premium_content
 yes WhichUsers view cbs
 no Explain view liam hbo
+
+say 'What would a change do?'
+yes --dry-run SetDomain fang trial
+
+if [ $# -gt 1 ]; then "$auth" Export dot >"$2"; fi

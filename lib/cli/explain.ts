@@ -167,7 +167,11 @@ function widerSteps(
       .filter(({ names, all }) => all || names[0] === operation)
       .map(({ names }) => names[2]),
   );
-  const domain = holders[0] ??
+  const hasAll = (domain: string): boolean =>
+    view.facts("right", { naming: ["domain", [domain]] }).some(({ all }) =>
+      all
+    );
+  const domain = holders.find((holder) => !hasAll(holder)) ?? holders[0] ??
     (domains[0] && view.userInfo(user, { direct: true })[0]) ?? "DOMAIN";
   const type = view.objectInfo(object, { direct: true })[0] ?? types[0];
   const facts: Fact[] = [];

@@ -31,8 +31,8 @@ const EDGES: Partial<Record<FactKind, string>> = {
 
 /** How many operations an edge names. Its tooltip has them all. */
 const MOST_OPERATIONS = 4;
-/** Past this many types, those with just the same edges share one box. */
-const MOST_TYPES = 30;
+/** Past this many nodes, those with just the same edges share one box. */
+const MOST_NODES = 30;
 
 type Node = [entity: Entity, name: string];
 
@@ -77,12 +77,8 @@ export function toDot(view: PolicyView, around?: string): string[] {
     edges.getOrInsert(`${kind} ${from} ${to}`, { kind, from, to, labels: [] })
       .labels.push(label);
   }
-  if (
-    nodes.values().filter(({ entity }) => entity === "type").toArray().length >
-      MOST_TYPES
-  ) {
-    mergeTypes(nodes, [...edges.values()], ids.get(`type ${around}`));
-  }
+  const isLarge = nodes.size > MOST_NODES;
+  if (isLarge) mergeAlike(nodes, [...edges.values()], around);
   return [
     "digraph policy {",
     "  graph [rankdir=LR, nodesep=0.25, ranksep=0.6];",
@@ -94,17 +90,20 @@ export function toDot(view: PolicyView, around?: string): string[] {
         NODES[entity]
       }${bold}];`;
     }),
-    ...edges.values().filter(({ to }) => nodes.has(to)).map(
-      ({ kind, from, to, labels }) => {
-        const more = labels.length - MOST_OPERATIONS + 1;
-        const text = more > 1
-          ? `label=${
-            quote([...labels.slice(0, -more), `and ${figure(more)} more`])
-          }, tooltip=${quote(labels)}`
-          : `label=${quote(labels)}`;
-        return `  ${from} -> ${to} [${text}, ${EDGES[kind]}];`;
-      },
-    ),
+    ...edges.values().filter(({ from, to }) => nodes.has(from) && nodes.has(to))
+      .map(({ kind, from, to, labels }) => {
+        const all = sorted(labels);
+        const shown = all.length > MOST_OPERATIONS
+          ? [
+            ...all.slice(0, MOST_OPERATIONS - 1),
+            `and ${figure(all.length - MOST_OPERATIONS + 1)} more`,
+          ]
+          : all;
+        const tooltip = shown === all ? "" : `, tooltip=${quote(all)}`;
+        // Among many edges, only a label of one line stays by its own.
+        const label = quote(isLarge ? [shown.join(", ")] : shown);
+        return `  ${from} -> ${to} [label=${label}${tooltip}, ${EDGES[kind]}];`;
+      }),
     "}",
   ];
 }
@@ -168,21 +167,24 @@ function isFirst(): (fact: Fact) => boolean {
   return ({ kind, names }) => seen.size < seen.add(toJson([kind, names])).size;
 }
 
-function mergeTypes(
+/** Keeps one of the nodes that have just the same edges, under all their names. */
+function mergeAlike(
   nodes: Map<string, { entity: Entity; names: string[] }>,
   edges: Edge[],
-  kept?: string,
+  around?: string,
 ): void {
-  const sources = new Set(edges.map(({ from }) => from));
+  const ends = new Map<string, string[]>();
+  for (const { kind, from, to, labels } of edges) {
+    ends.getOrInsert(from, []).push(toJson([kind, "to", to, sorted(labels)]));
+    ends.getOrInsert(to, []).push(toJson([kind, "from", from, sorted(labels)]));
+  }
   const alike = new Map<string, string[]>();
-  for (const [id, incoming] of Map.groupBy(edges, ({ to }) => to)) {
-    const { entity, names } = nodes.get(id)!;
-    if (entity !== "type" || id === kept || sources.has(id)) continue;
-    const key = toJson(
-      incoming.map(({ kind, from, labels }) => toJson([kind, from, labels]))
-        .sort(),
+  for (const [id, { entity, names }] of nodes) {
+    if (names[0] === around) continue;
+    const shared = alike.getOrInsert(
+      `${entity} ${ends.get(id)?.sort()}`,
+      names,
     );
-    const shared = alike.getOrInsert(key, names);
     if (shared !== names && nodes.delete(id)) shared.push(names[0]);
   }
 }
