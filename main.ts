@@ -1,3 +1,6 @@
-import { run } from "./lib/cli/run.ts";
+import { quickCheck } from "./lib/cli/quick_check.ts";
 
-Deno.exit(await run(Deno.args));
+Deno.exit(
+  quickCheck(Deno.args) ??
+    await (await import("./lib/cli/run.ts")).run(Deno.args),
+);

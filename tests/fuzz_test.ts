@@ -7,28 +7,10 @@ import { Auth, AuthError } from "../lib/mod.ts";
 import { parseArgon2 } from "../lib/password/argon2.ts";
 import { verifyPassword } from "../lib/password/hash.ts";
 import { requirePattern } from "../lib/policy/pattern.ts";
-import { questions } from "./support/arbitrary.ts";
+import { mutations, questions } from "./support/arbitrary.ts";
 import { MATCHERS, modelText } from "./support/casbin.ts";
 import { FIXTURE, HASH, runs, Scratch, test } from "./support/harness.ts";
 import { Model, naiveMatch } from "./support/model.ts";
-
-const PIECES = [
-  ..."\"'\\,:;[]{}()#$=*?/.&|! \t\r\n\x00019é😀",
-  ...["", "", "", "null", "\\u", "\\ud800", "\u2028", "__proto__", "||"],
-];
-
-/** The text, with a few of its parts replaced by pieces or by other parts. */
-function mutations(text) {
-  const parts = text.match(/\w{1,12}|[^]/gu);
-  const change = fc.tuple(
-    fc.noBias(fc.nat(parts.length - 1)),
-    fc.nat(2),
-    fc.oneof(fc.constantFrom(...PIECES), fc.constantFrom(...parts)),
-  );
-  return fc.array(change, { minLength: 1, maxLength: 3 }).map((changes) =>
-    changes.reduce((all, change) => all.toSpliced(...change), parts).join("")
-  );
-}
 
 /** What `parse` gives, or nothing if it refuses in one clean line. */
 function unlessRefused(parse) {

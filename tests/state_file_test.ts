@@ -87,7 +87,10 @@ const DAMAGE = [
   [edit('"version": 1', '"version": 3'), "format version 3 needs a newer auth"],
   [edit('"version": 1', '"version": "1"'), "line 2: expected a number"],
   [edit('"patterns"', '"denials"'), 'line 23: unknown table "denials"'],
-  [edit('"delete"', '""'), "line 32: this row needs version 2"],
+  [
+    edit('"delete"', '""'),
+    'line 32: "admins" in access: this row needs version 2',
+  ],
   [V2.replace('"version": 2', '"version": 1'), "this row needs version 2"],
   [V2.replace("T00:00:00Z", ""), "expected a name and its end"],
   [

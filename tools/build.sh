@@ -35,14 +35,29 @@ fail() {
   exit 1
 }
 
+# No --minify: it drops `using` from a variable that is read once, and so leaks locks.
+bundle() {
+  log=$(tools/deno.sh bundle --outdir "$stage/bundle" "$@" 2>&1) || fail
+}
+
 rm -rf "$stage"
 mkdir -p "$stage"
-# A few bundled files start much sooner than the many modules. No --minify:
-# it drops `using` from a variable that is read once, and so leaks locks.
-log=$(tools/deno.sh bundle --code-splitting --outdir "$stage/bundle" main.ts 2>&1) || fail
+# A few bundled files start much sooner than the many modules. A check loads only
+# main.js, and pg stands apart since its glue would load Node's modules for all.
+bundle main.ts --external ./lib/cli/run.ts
+bundle lib/cli/run.ts --code-splitting --external ./driver.ts
+bundle lib/postgres/driver.ts
+# Deno reads every file that a dynamic import names outright before it starts.
+includes=
+for file in "$stage"/bundle/*; do
+  sed -E -e 's#"[^"]*/(run|driver)\.ts"#"./\1.js"#' \
+    -e 's#import\(("\./[^"]*")\)#import(import.meta.resolve(\1))#' "$file" >"$stage/next"
+  mv "$stage/next" "$file"
+  includes="$includes --include $file"
+done
 # A compiled program would keep its code cache in the shared temporary folder.
-# shellcheck disable=SC2086 # The permissions are several words.
-if log=$(set -f && .build/deno compile --no-config --no-code-cache $permissions --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
+# shellcheck disable=SC2086 # The permissions and the includes are several words.
+if log=$(set -f && .build/deno compile --no-config --no-code-cache $permissions $includes --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
   route='with deno compile'
 elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' &&
   echo "$log" | grep -Eiq 'error sending request|error (reading|decoding).* body|download|bad response'; then

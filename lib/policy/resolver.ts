@@ -4,8 +4,9 @@ import { decide, type Holder, type Subject, type Target } from "./decision.ts";
 import type { Tables } from "./facts.ts";
 import { Memo } from "./memo.ts";
 import { above, type Reach } from "./nesting.ts";
-import { DOT_SEGMENT, PatternIndex } from "./pattern.ts";
-import { ALL, namesIn, type Rights, type Table } from "./table.ts";
+import { DOT_SEGMENT } from "./pattern.ts";
+import { PatternTable } from "./pattern_table.ts";
+import { ALL, type Rights, type Table } from "./table.ts";
 
 const MEMO_BYTES = 8 * 2 ** 20;
 const NOBODY: Subject = { suspended: false, rights: [], denials: [] };
@@ -29,7 +30,7 @@ export class Resolver {
   /** Users with the same domains share one subject. */
   readonly #subjects = new Memo<string, Subject>(MEMO_BYTES, this.#users);
   readonly #objects = new Memo<string, Target>(2 * MEMO_BYTES);
-  #patterns: PatternIndex | undefined;
+  #patterns: PatternTable | undefined;
 
   /** Its time stands still, at `now` if that is given, until {@link tick}. */
   constructor(stored: Tables, now?: number) {
@@ -76,7 +77,7 @@ export class Resolver {
 
   /** The patterns that match the object. */
   patternsOf(object: string, forDenial: boolean): string[] {
-    this.#patterns ??= new PatternIndex(namesIn(this.tables.patterns));
+    this.#patterns ??= new PatternTable(this.tables.patterns);
     return this.#patterns.matching(object, forDenial);
   }
 

@@ -17,6 +17,12 @@ export interface Table<Row> extends Iterable<[string, Row]> {
   get(name: string): Row | undefined;
   /** Whether some row may have an end. */
   readonly hasEnds?: boolean;
+  /** How many rows it has, if that is known. */
+  readonly size?: number;
+  /** An object that is replaced whenever a row changes. */
+  readonly edition?: object;
+  /** If it is sorted: the names in order, from the least that is no smaller. */
+  namesFrom?(least: string): Iterator<string>;
   /** A shorter scan: at least the rows in which one of the names occurs. */
   mentioning?(names: Names): Iterable<[string, Row]>;
 }
@@ -40,7 +46,9 @@ export function holding(table: Table<Names>, members: Names): string[] {
 
 /** Whether the table has no rows. */
 export function isEmpty(table: Table<unknown>): boolean {
-  return table[Symbol.iterator]().next().done === true;
+  return table.size === undefined
+    ? table[Symbol.iterator]().next().done === true
+    : table.size === 0;
 }
 
 /** The names of all the rows. */

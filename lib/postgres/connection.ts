@@ -1,8 +1,7 @@
 /** One connection through `pg`, which notices when the server goes silent. */
-// deno-lint-ignore no-import-prefix -- the library needs no import map
-import pg from "npm:pg@8.23.1";
 import { causeOf } from "../error.ts";
 import { LIMITS } from "../limits.ts";
+import { newClient } from "./driver.ts";
 import type { Settings } from "./settings.ts";
 
 /** A row of a result. Every query here selects text. */
@@ -51,7 +50,7 @@ export class Connection {
     for (const ssl of settings.tls) {
       signal.throwIfAborted();
       const connection = new Connection(
-        new pg.Client({ ...settings.client, ssl }),
+        newClient({ ...settings.client, ssl }) as Client,
       );
       const client = connection.#client;
       const giveUp = (): void => connection.destroy();

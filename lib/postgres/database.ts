@@ -66,7 +66,7 @@ export function decodeRows(
     try {
       tables.get(table as TableName)!.set(
         JSON.parse(name!),
-        value === null ? undefined : decodeValue(JSON.parse(value!)),
+        value === null ? undefined : decodeValue(value!),
       );
     } catch {
       throw new AuthError("state_damaged", "the database has a damaged row");

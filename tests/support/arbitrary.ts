@@ -131,3 +131,21 @@ export function questions(pool) {
     pool.flatMap((user) => pool.map((object) => [operation, user, object]))
   );
 }
+
+const PIECES = [
+  ..."\"'\\,:;[]{}()#$=*?/.&|! \t\r\n\x00019é😀",
+  ...["", "", "", "null", "\\u", "\\ud800", "\u2028", "__proto__", "||"],
+];
+
+/** The text, with a few of its parts replaced by pieces or by other parts. */
+export function mutations(text) {
+  const parts = text.match(/\w{1,12}|[^]/gu);
+  const change = fc.tuple(
+    fc.noBias(fc.nat(parts.length - 1)),
+    fc.nat(2),
+    fc.oneof(fc.constantFrom(...PIECES), fc.constantFrom(...parts)),
+  );
+  return fc.array(change, { minLength: 1, maxLength: 3 }).map((changes) =>
+    changes.reduce((all, change) => all.toSpliced(...change), parts).join("")
+  );
+}

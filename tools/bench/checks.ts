@@ -24,6 +24,9 @@ function medians(contenders: ((round: number) => number)[]): number[] {
 /** A snapshot's `canAccess`, beside other engines. */
 export async function snapshotChecks(workloads: Workloads): Promise<void> {
   const columns: string[][] = [];
+  const { Auth: Released } = await import(
+    `file://${workloads.release}/lib/mod.ts`
+  ) as { Auth: typeof Auth };
   for (const { dir, questions } of three(workloads)) {
     using source = Auth.open(dir);
     using lists = source.snapshot();
@@ -32,16 +35,28 @@ export async function snapshotChecks(workloads: Workloads): Promise<void> {
     using view = policy.snapshot();
     const own: Check = (operation, user, object) =>
       view.canAccess(operation, user, object);
-    const firstPass = ask(own, questions);
+    using oldPolicy = Released.open(dir);
+    using oldView = oldPolicy.snapshot();
+    const old: Check = (operation, user, object) =>
+      oldView.canAccess(operation, user, object);
+    const [oldFirst, firstPass] = inTurns(
+      7,
+      [Released, Auth].map((library) => () => {
+        using policy = library.open(dir);
+        using view = policy.snapshot();
+        return ask(view.canAccess.bind(view), questions);
+      }),
+    ).map(median);
 
     const [lookUps, abilities] = [floor(facts), casl(facts)];
     const known = questions.map((question) => ({
       ...question,
       allowed: lookUps(question.operation, question.user, question.object),
     }));
-    const [least, ours, theirs] = medians([
+    const [least, ours, released, theirs] = medians([
       () => ask(lookUps, known),
       () => ask(own, questions),
+      () => ask(old, questions),
       () => ask(abilities, questions),
     ]);
     const slow = (check: Check): string => {
@@ -49,10 +64,12 @@ export async function snapshotChecks(workloads: Workloads): Promise<void> {
       return round(median(inTurns(3, [few])[0]));
     };
     columns.push([
-      ...[least, ours, firstPass, theirs].map(round),
+      ...[least, ours, released, firstPass, oldFirst, theirs].map(round),
       slow(await casbin(facts)),
       facts.rights.length > CEDAR_RIGHTS ? "not run" : slow(cedar(facts)),
       ratio(ours / theirs, 1),
+      ratio(ours / released, 1.1),
+      ratio(firstPass / oldFirst, 0.5),
     ]);
   }
   table(
@@ -60,11 +77,15 @@ export async function snapshotChecks(workloads: Workloads): Promise<void> {
     [
       "Three hash look-ups (the floor)",
       "auth, a snapshot",
+      "The release, a snapshot",
       "auth, first pass, reading the file",
+      "The release, first pass",
       "@casl/ability",
       "casbin",
       "@cedar-policy/cedar-wasm",
       "auth over @casl/ability",
+      "auth over the release",
+      "First pass over the release's",
     ].map((name, row) => [name, ...columns.map((column) => column[row])]),
   );
 }

@@ -2,19 +2,29 @@
  * `make bench`: ratios, measured side by side in one run. Every answer that is
  * timed is checked. docs/performance.md describes the method.
  */
-import { wholeCalls } from "./calls.ts";
+import { accounts } from "./accounts.ts";
+import { harderCalls, wholeCalls, writes } from "./calls.ts";
 import { afterWrite, liveChecks, patterns, snapshotChecks } from "./checks.ts";
 import { casbinImport, growth } from "./growth.ts";
+import { postgres } from "./postgres.ts";
+import { review } from "./review.ts";
+import { rules } from "./rules.ts";
 import { Workloads } from "./workloads.ts";
 
 const PARTS = {
   calls: wholeCalls,
+  writes,
+  harder: harderCalls,
   snapshot: snapshotChecks,
   live: liveChecks,
   reload: afterWrite,
   patterns,
   casbin: casbinImport,
   growth,
+  rules,
+  accounts,
+  review,
+  postgres,
 };
 
 const [tables, only] = Deno.args;

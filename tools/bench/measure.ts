@@ -70,14 +70,38 @@ export function inTurns<Result>(
 ): Result[][] {
   const results = contenders.map((): Result[] => []);
   for (let round = 0; round <= rounds; round++) {
-    // In a fixed order, a program can land on the same core every time.
-    const left = [...contenders.keys()];
-    while (left.length > 0) {
-      const [at] = left.splice(Math.random() * left.length, 1);
+    for (const at of shuffled(contenders.length)) {
       results[at].push(contenders[at](round));
     }
   }
   return results.map((all) => all.slice(1));
+}
+
+/** The median milliseconds of each asynchronous contender, likewise. */
+export async function timedInTurns(
+  rounds: number,
+  contenders: (() => Promise<unknown>)[],
+): Promise<number[]> {
+  const results = contenders.map((): number[] => []);
+  for (let round = 0; round <= rounds; round++) {
+    for (const at of shuffled(contenders.length)) {
+      results[at].push(await timed(contenders[at]));
+    }
+  }
+  return results.map((all) => median(all.slice(1)));
+}
+
+/** The milliseconds that the work takes. */
+export async function timed(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** In a fixed order, a program can land on the same core every time. */
+function* shuffled(count: number): Generator<number> {
+  const left = [...Array(count).keys()];
+  while (left.length > 0) yield* left.splice(Math.random() * left.length, 1);
 }
 
 /** Microseconds a question. Fails on a wrong answer. */

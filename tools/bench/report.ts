@@ -25,3 +25,12 @@ export function ratio(value: number, most?: number): string {
   if (most === undefined) return text;
   return `${text} (${value <= most ? "within" : "MISSES"} ${most})`;
 }
+
+/** A row with a base, a measurement, and their ratio. */
+export function comparison(
+  name: string,
+  [base, own]: number[],
+  most?: number,
+): string[] {
+  return [name, round(base), round(own), ratio(own / base, most)];
+}

@@ -12,9 +12,12 @@ export interface Workload {
   /** Where its state is. */
   dir: string;
   questions: Question[];
+  /** The tables that the questions came from, if any. */
+  checks?: string[];
 }
 
 const QUESTIONS = 10_000;
+const RELEASE = "4599330";
 
 /** A call of the built executable. */
 export function auth(
@@ -23,6 +26,18 @@ export function auth(
   prints: Call["prints"] = "Success\n",
 ): Call {
   return { command: ["./auth", "--dir", dir, ...words], prints };
+}
+
+/** For each round, a call that asks one of the workload's questions. */
+export function canAccess(
+  { dir, questions }: Omit<Workload, "files">,
+): (round: number) => Call {
+  return (round) => {
+    const { operation, user, object, allowed } =
+      questions[round % questions.length];
+    const answer = allowed ? "Success\n" : "Error: access denied\n";
+    return auth(dir, ["CanAccess", operation, user, object], answer);
+  };
 }
 
 /** One value for each number below `count`. */
@@ -46,6 +61,7 @@ export class Workloads implements Disposable {
   readonly #shapes = new Map<number, Workload>();
   readonly #folder: string;
   #given: Workload | undefined;
+  #release: string | undefined;
   #paths = 0;
 
   constructor(folder: string) {
@@ -55,6 +71,39 @@ export class Workloads implements Disposable {
   /** A path that is not in use. */
   path(name: string): string {
     return `${this.#root}/${this.#paths++}-${name}`;
+  }
+
+  /** Always the same path, with nothing there. */
+  fresh(): string {
+    run({ command: ["rm", "-rf", `${this.#root}/fresh`], prints: "" });
+    return `${this.#root}/fresh`;
+  }
+
+  /** A new folder with a copy of a state file, and no index. */
+  copy(dir: string): string {
+    const copy = this.path("state");
+    Deno.mkdirSync(copy);
+    run({ command: ["cp", "-p", `${dir}/state.json`, copy], prints: "" });
+    return copy;
+  }
+
+  /** A checkout of the first release, built. */
+  get release(): string {
+    if (this.#release) return this.#release;
+    const script =
+      `mkdir -p "$0/.build" && git archive ${RELEASE} | tar -xC "$0" &&
+      ln -s "$1" "$0/.build/deno" && make -sC "$0"`;
+    const dir = this.path("release");
+    run({
+      command: ["sh", "-c", script, dir, Deno.execPath()],
+      prints: (out) => out.includes("Built"),
+    });
+    return this.#release = Deno.realPathSync(dir);
+  }
+
+  /** The same call, of the first release. */
+  released({ command, prints }: Call): Call {
+    return { command: command.with(0, `${this.release}/auth`), prints };
   }
 
   /** Writes a new file, and gives its path. */
@@ -116,16 +165,16 @@ export class Workloads implements Disposable {
   }
 
   #load(folder: string): Workload {
-    const files = [];
+    const [files, checks]: string[][] = [[], []];
     const questions: Question[] = [];
     for (const { name } of Deno.readDirSync(folder)) {
       if (!/\.[ct]sv(\.gz)?$/.test(name)) continue;
       const path = this.path(name.replace(/\.gz$/, ""));
       const unzip = ["-c", 'gzip -cdf <"$0" >"$1"', `${folder}/${name}`, path];
       run({ command: ["sh", ...unzip], prints: "" });
-      const naming = { ignored: [], renamed: [] };
-      const { shape, rows } = readTable(readInput(path), naming, () => {});
-      if (shape !== "check") files.push(path);
+      const reading = { ignored: [], renamed: [] };
+      const { shape, rows } = readTable(readInput(path), reading, () => {});
+      (shape === "check" ? checks : files).push(path);
       for (const { cells } of shape === "check" ? rows : []) {
         const [operation, user, object, expect] = cells;
         const allowed = expect.toLowerCase() === "allow";
@@ -136,6 +185,7 @@ export class Workloads implements Disposable {
     return {
       name: Deno.realPathSync(folder).split("/").at(-1)!,
       files,
+      checks,
       dir,
       // Copied, so that no name is a slice of a table's text.
       questions: questions.length > 0

@@ -66,22 +66,24 @@ export function isNewer(table: TableName): boolean {
   return KINDS[TABLES.get(table)!].newer === true;
 }
 
-/** Counts a row in, or with a `step` of -1 out. */
+/** Counts a row in, `step` times; with -1, out. */
 export function count(
   counts: Counts,
   table: TableName,
   row: AnyRow,
   step: number = 1,
 ): void {
-  const ending = rowHasEnds(row);
   counts.rows += step;
-  if (ending) counts.ending += step;
-  const isNew = typeof row === "string"
-    ? isForeign(row)
-    : ending || isNewer(table) || (row as Rights | null)?.get?.(ALL);
-  if (isNew) {
-    counts.newer += step;
-  }
+  if (!needsVersion2(table, row)) return;
+  counts.newer += step;
+  if (rowHasEnds(row)) counts.ending += step;
+}
+
+/** Whether version 1 cannot hold the row. */
+export function needsVersion2(table: TableName, row: AnyRow): boolean {
+  if (typeof row === "string") return isForeign(row);
+  return isNewer(table) || rowHasEnds(row) ||
+    (row as Rights | null)?.get?.(ALL) !== undefined;
 }
 
 /** Lays out a policy that is in memory. */

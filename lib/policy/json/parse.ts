@@ -8,10 +8,9 @@ import { isNesting, KINDS, TABLES } from "../facts.ts";
 import type { Names } from "../table.ts";
 import { type Fault, findFault } from "../validate.ts";
 import {
-  ABSENT,
-  count,
   FORMAT_VERSION,
   isNewer,
+  needsVersion2,
   requireRowsFit,
 } from "./layout.ts";
 import { namesFrom } from "./row.ts";
@@ -25,10 +24,21 @@ export function parseState(bytes: Uint8Array): Maps & { version: number } {
   }
   const version = versionIn(text);
   const tables = scan(text, version);
-  const fault = findFault(tables);
+  const fault = findFault(tables) ??
+    (version === 1 ? newerRowIn(tables) : undefined);
   // Scanning again, up to the fault, finds its line.
   if (fault) scan(text, version, fault);
   return { ...withoutEmptyRows(tables), version };
+}
+
+function newerRowIn(tables: Maps): Fault | undefined {
+  for (const table of TABLES.keys()) {
+    for (const [name, row] of tables[table]) {
+      if (needsVersion2(table, row)) {
+        return { table, name, cause: "this row needs version 2" };
+      }
+    }
+  }
 }
 
 function decode(bytes: Uint8Array): string {
@@ -64,18 +74,13 @@ function scan(text: string, version: number, fault?: Fault): Maps {
     if (!kind || version === 1 && isNewer(table)) {
       json.fail(`unknown table ${toJson(key)}${kind ? " in version 1" : ""}`);
     }
-    const counts = { ...ABSENT };
+    let rows = 0;
     return json.object((name) => {
-      requireRowsFit(table, counts.rows + 1);
+      requireRowsFit(table, ++rows);
       if (table === fault?.table && name === fault.name) {
         json.fail(`${toJson(name.slice(0, 100))} in ${table}: ${fault.cause}`);
       }
-      const row = scanRow(json, kind);
-      count(counts, table, row);
-      if (version === 1 && counts.newer > 0) {
-        json.fail("this row needs version 2");
-      }
-      return row;
+      return scanRow(json, kind);
     });
   });
   for (const key of ["version", ...TABLES.keys()] as const) {
@@ -87,7 +92,8 @@ function scan(text: string, version: number, fault?: Fault): Maps {
   return Object.fromEntries(document) as unknown as Maps;
 }
 
-function scanRow(json: Scanner, kind: FactKind): AnyRow {
+/** Reads one row of the table for a kind of fact. */
+export function scanRow(json: Scanner, kind: FactKind): AnyRow {
   const { path, ends } = KINDS[kind];
   if (path.length === 3) return json.object(() => scanNames(json, ends));
   if (path.length === 2) return scanNames(json, ends);

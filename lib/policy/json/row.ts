@@ -3,9 +3,11 @@ import { AuthError } from "../../error.ts";
 import { sorted, toJson } from "../../text/strings.ts";
 import { formatTime } from "../../text/time.ts";
 import type { AnyRow } from "../facts.ts";
-import { type Names, namesIn } from "../table.ts";
+import { ALL, type Names, type Rights } from "../table.ts";
 
-const QUOTED = /"(?:[^"\\]|\\.)*"/y;
+const QUOTED = /^"(?:[^"\\]|\\.)*"/;
+/** A row of rights that is longer than this is searched, and not parsed. */
+const LONG_ROW = 1024;
 
 /** A row's line, without its separator. */
 export function encodeRow(name: string, row: AnyRow): string {
@@ -15,52 +17,139 @@ export function encodeRow(name: string, row: AnyRow): string {
 /** A row as JSON. */
 export function encodeValue(row: AnyRow): string {
   if (row === null || typeof row !== "object") return toJson(row);
-  if (!("get" in row)) {
-    const member = (name: string): string => {
-      const end = row.ends?.get(name);
-      return end === undefined
-        ? toJson(name)
-        : `[${toJson(name)}, "${formatTime(end)}"]`;
-    };
-    return `[${sorted(row).map(member).join(", ")}]`;
+  if ("get" in row) {
+    const rights = row instanceof Map ? row : new Map(row);
+    return `{${
+      sorted(rights.keys()).map((key) => encodeRow(key, rights.get(key))).join(
+        ", ",
+      )
+    }}`;
   }
-  const members = sorted(namesIn(row)).map((key) =>
-    encodeRow(key, row.get(key)!)
-  );
-  return `{${members.join(", ")}}`;
+  const member = (name: string): string => {
+    const end = row.ends?.get(name);
+    return end === undefined
+      ? toJson(name)
+      : `[${toJson(name)}, "${formatTime(end)}"]`;
+  };
+  return `[${sorted(row).map(member).join(", ")}]`;
+}
+
+/** The name at the start of a line, unless the text ends within it. */
+export function nameIn(line: string): string | undefined {
+  const plain = line.slice(1, line.indexOf('"', 1) + 1);
+  if (!plain.includes("\\")) {
+    return plain === "" ? undefined : plain.slice(0, -1);
+  }
+  const [quoted] = QUOTED.exec(line) ?? [];
+  return quoted && parse(quoted) as string;
 }
 
 /** The reverse of {@link encodeRow}, for a line that it wrote. */
 export function decodeRow(line: string): [string, AnyRow] {
-  try {
-    QUOTED.lastIndex = 0;
-    QUOTED.test(line);
-    const name = JSON.parse(line.slice(0, QUOTED.lastIndex));
-    return [name, decodeValue(JSON.parse(line.slice(QUOTED.lastIndex + 1)))];
-  } catch {
-    // Not the parser's own message, which would quote the line.
-    throw new AuthError("state_damaged", "the state file has a damaged row");
-  }
+  const [quoted = ""] = QUOTED.exec(line) ?? [];
+  return [parse(quoted) as string, decodeValue(line.slice(quoted.length + 1))];
 }
 
-/** A row from its parsed JSON. */
-export function decodeValue(value: unknown): AnyRow {
+/** The reverse of {@link encodeValue}. */
+export function decodeValue(json: string): AnyRow {
+  const value = parse(json);
   if (value === null || typeof value !== "object") return value as AnyRow;
   if (Array.isArray(value)) return namesFrom(value);
   const rights = new Map<string, Names>();
-  for (const [key, list] of Object.entries(value)) {
-    rights.set(key, namesFrom(list));
+  for (const key of Object.keys(value)) {
+    rights.set(key, namesFrom(value[key as keyof object]));
   }
   return rights;
 }
 
+/** The same, but a long row of rights is parsed only as far as it is asked for. */
+export function decodeLazily(json: string): AnyRow {
+  return json.length > LONG_ROW && json[0] === "{"
+    ? new LongRights(json)
+    : decodeValue(json);
+}
+
 /** A row from its list, in which a name may stand together with its end. */
 export function namesFrom(list: (string | [string, string])[]): Names {
-  if (list.every((item) => typeof item === "string")) return new Set(list);
-  const [names, ends] = [new Set<string>(), new Map<string, number>()];
+  const names: Set<string> & { ends?: Map<string, number> } = new Set();
   for (const item of list) {
-    if (typeof item !== "string") ends.set(item[0], Date.parse(item[1]));
+    if (typeof item !== "string") {
+      (names.ends ??= new Map()).set(item[0], Date.parse(item[1]));
+    }
     names.add(typeof item === "string" ? item : item[0]);
   }
-  return Object.assign(names, { ends });
+  return names;
+}
+
+/** The error for a row that is not as it was written. */
+export function damagedRow(): AuthError {
+  return new AuthError("state_damaged", "the state has a damaged row");
+}
+
+function parse(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    // Not the parser's own message, which would quote the text.
+    throw damagedRow();
+  }
+}
+
+/** What an operation that has no list is remembered as. */
+const NO_LIST = null;
+
+class LongRights implements Rights {
+  readonly #json: string;
+  readonly #found = new Map<string, Names | typeof NO_LIST>();
+  #whole: Rights | undefined;
+
+  constructor(json: string) {
+    this.#json = json;
+  }
+
+  get(operation: string): Names | undefined {
+    const found = this.#found.get(operation);
+    if (found !== undefined) return found ?? undefined;
+    // Searches must not go on for ever, nor their results pile up.
+    if (
+      this.#whole || this.#found.size > 64 ||
+      !/^(?![,:\]])[^]{0,200}$/.test(operation) || typeof operation !== "string"
+    ) {
+      return this.#parsed().get(operation);
+    }
+    const names = this.#search(operation);
+    this.#found.set(operation, names ?? NO_LIST);
+    return names;
+  }
+
+  [Symbol.iterator](): Iterator<[string, Names]> {
+    return this.#parsed()[Symbol.iterator]();
+  }
+
+  /**
+   * A quote after a space is no part of a name. It could close one only if a
+   * comma, a colon or a bracket came next, and no such operation is sought.
+   */
+  #search(operation: string): Names | undefined {
+    const [json, key] = [this.#json, `${toJson(operation)}: [`];
+    const at = json.startsWith(key, 1)
+      ? 1
+      : operation === ALL
+      ? 0
+      : json.indexOf(` ${key}`) + 1;
+    if (at === 0) return undefined;
+    const start = at + key.length - 1;
+    try {
+      return namesFrom(
+        JSON.parse(json.slice(start, json.indexOf('"]', start) + 2)),
+      );
+    } catch {
+      // That bracket was in a name, or closed an end.
+      return this.#parsed().get(operation);
+    }
+  }
+
+  #parsed(): Rights {
+    return this.#whole ??= decodeValue(this.#json) as Rights;
+  }
 }

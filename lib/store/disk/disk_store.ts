@@ -2,17 +2,18 @@ import { AuthError, causeOf } from "../../error.ts";
 import { createLike } from "../../files/create.ts";
 import { folderOf, mayUse, resolvePath } from "../../files/paths.ts";
 import { isSettled, sameFile, stampAt } from "../../files/stamp.ts";
-import type { AnyRow, TableName, Tables } from "../../policy/facts.ts";
+import type { TableName, Tables } from "../../policy/facts.ts";
 import { perTable, TABLES } from "../../policy/facts.ts";
 import { FORMAT_VERSION, layOut } from "../../policy/json/layout.ts";
 import { show } from "../../text/strings.ts";
 import type { Commit, Held, Store } from "../store.ts";
-import type { FileTable } from "./file_table.ts";
 import { HistoryFile, historyPath, witnessFor } from "./history_file.ts";
 import { type Lock, lock } from "./lock.ts";
+import { merge, type Merged } from "./merge.ts";
+import { openState } from "./open.ts";
 import { unreadable } from "./open_file.ts";
 import { replace } from "./replace.ts";
-import { openState, type State } from "./state.ts";
+import type { State } from "./state.ts";
 
 /** The store in `state.json`, which any number of processes may share. */
 export class DiskStore implements Store {
@@ -92,7 +93,7 @@ export class DiskStore implements Store {
           locked,
           state,
           layOut(
-            (table) => state.tables[table].merge(new Map()),
+            (table) => merge(state, table, new Map()),
             FORMAT_VERSION,
           ),
         );
@@ -168,9 +169,8 @@ async function store(
   { draft, history: lines }: Commit,
   history?: HistoryFile,
 ): Promise<void> {
-  type Merged = Record<TableName, ReturnType<FileTable<AnyRow>["merge"]>>;
-  const merged = perTable<Merged>((table) =>
-    (state.tables[table] as FileTable<AnyRow>).merge(draft[table].changes)
+  const merged = perTable<Record<TableName, Merged>>((table) =>
+    merge(state, table, draft[table].changes)
   );
   const changed = TABLES.keys().find((table) => merged[table].differs);
   const record = !history || lines.length === 0 ? undefined : {

@@ -68,7 +68,12 @@ export function writeIndex(
 ): void {
   const temporary = `${statePath}.index.tmp`;
   try {
-    const body = JSON.stringify(entries);
+    // Every reader goes through all of it, so what is zero is left out.
+    const body = JSON.stringify(
+      entries,
+      (key, value) =>
+        value === ABSENT || value === 0 && key !== "rows" ? undefined : value,
+    );
     using file = createLike(temporary, like);
     file.writeSync(new TextEncoder().encode(`${body}\n${checksum(body)}\n`));
     Deno.renameSync(temporary, `${statePath}.index`);

@@ -22,6 +22,8 @@ export function unreadable(path: string, error: unknown): AuthError {
  */
 export class OpenFile {
   readonly stamp: Deno.FileInfo;
+  /** Whoever turns this off asks {@link isUnchanged} before using what was read. */
+  checksEachRead = true;
   readonly #path: string;
   readonly #file: Deno.FsFile;
 
@@ -47,7 +49,7 @@ export class OpenFile {
         if (!count) break;
         filled += count;
       }
-      if (filled < length || !sameContent(this.stamp, this.#file.statSync())) {
+      if (filled < length || this.checksEachRead && !this.isUnchanged()) {
         throw new Error("it was edited in place while in use");
       }
       return bytes;
@@ -55,6 +57,11 @@ export class OpenFile {
       throw unreadable(this.#path, error);
     }
   };
+
+  /** Whether it has not been edited in place since it was opened. */
+  isUnchanged(): boolean {
+    return sameContent(this.stamp, this.#file.statSync());
+  }
 
   close(): void {
     this.#file.close();

@@ -1,6 +1,7 @@
 import { Memo } from "../../policy/memo.ts";
 
 const PAGE_BYTES = 8192;
+const SCAN_BYTES = 2 ** 16;
 const CACHE_BYTES = 16 * 2 ** 20;
 
 /**
@@ -32,12 +33,21 @@ export class Pages {
 
   /** The first position of the byte from `start` on, or else `end`. */
   find(byte: number, start: number, end: number): number {
-    for (let at = start; at < end; at = this.#pageStart + PAGE_BYTES) {
-      const offset = this.#turnTo(at);
-      const found = this.#page.indexOf(byte, offset);
-      if (found !== -1) return Math.min(this.#pageStart + found, end);
+    if (start >= end) return end;
+    const offset = this.#turnTo(start);
+    let at = this.#pageStart;
+    let bytes = this.#page;
+    let found = bytes.indexOf(byte, offset);
+    // What lies beyond the page is read in long steps, and not kept.
+    while (found === -1 && bytes.length > 0 && (at += bytes.length) < end) {
+      bytes = this.read(
+        at,
+        Math.min(at + SCAN_BYTES, end),
+        scratch ??= new Uint8Array(SCAN_BYTES),
+      );
+      found = bytes.indexOf(byte);
     }
-    return end;
+    return found === -1 ? end : Math.min(at + found, end);
   }
 
   /** The text between two positions. */
@@ -65,3 +75,4 @@ export class Pages {
 }
 
 const utf8 = new TextDecoder();
+let scratch: Uint8Array | undefined;

@@ -7,6 +7,7 @@ import type { Held } from "../store.ts";
 class MemoryTable extends Map<string, AnyRow> {
   ending = 0;
   holds = 0;
+  edition = {};
 
   get hasEnds(): boolean {
     return this.ending > 0;
@@ -44,6 +45,7 @@ export class MemoryTables {
       // Rows are never changed in place, so a holder needs only its own map.
       const table = old.holds > 0 ? new MemoryTable(old) : old;
       table.ending = old.ending;
+      table.edition = {};
       for (const [key, row] of rows) {
         table.ending += +rowHasEnds(row) - +rowHasEnds(table.get(key));
         if (row === undefined) table.delete(key);

@@ -1,0 +1,101 @@
+import { SEPARATOR, type Span } from "../../policy/json/layout.ts";
+import { damagedRow, nameIn } from "../../policy/json/row.ts";
+import { Memo } from "../../policy/memo.ts";
+import { compare, toJson } from "../../text/strings.ts";
+import type { Pages } from "./pages.ts";
+
+const BLOCK_BYTES = 1024;
+const CACHE_BYTES = 8 * 2 ** 20;
+const NEWLINE = 0x0a;
+const GAP = SEPARATOR.length;
+
+/**
+ * A sorted table of a file, cut into blocks: each holds the rows that start in
+ * one kilobyte. A name's block is found by bisecting their first names.
+ */
+export class Blocks {
+  readonly count: number;
+  readonly #pages: Pages;
+  readonly #extent: Span;
+  readonly #starts = new Map<number, number>();
+  readonly #names = new Map<number, string>();
+  readonly #texts = new Memo<number, string>(CACHE_BYTES);
+
+  constructor(pages: Pages, extent: Span) {
+    this.count = Math.ceil((extent.end - extent.start) / BLOCK_BYTES);
+    this.#pages = pages;
+    this.#extent = extent;
+  }
+
+  /** The block that has the name's row, or would have it. It is not empty. */
+  find(name: string, low: number = 0): number {
+    // The built-in order differs from that of code points only from here on.
+    const isPlain = !/[\ud800-\uffff]/.test(name);
+    for (let high = this.count; high - low > 1;) {
+      const middle = (low + high) >>> 1;
+      const first = this.#names.get(middle) ?? this.#firstName(middle, high);
+      const isAbove = first === "" ||
+        (isPlain ? first > name : compare(first, name) > 0);
+      if (isAbove) high = middle;
+      else low = middle;
+    }
+    return low;
+  }
+
+  /**
+   * Where a block's first row starts; for an empty one, the next row. A
+   * search through a long row stops at the block `bound`, whose start is known.
+   */
+  start(block: number, bound: number = this.count): number {
+    const { start, end } = this.#extent;
+    if (block === 0 || block >= this.count) return block === 0 ? start : end;
+    let row = this.#starts.get(block);
+    if (row === undefined) {
+      const limit = Math.min(start + bound * BLOCK_BYTES - 1, end - GAP);
+      const newline = this.#pages.find(
+        NEWLINE,
+        start + block * BLOCK_BYTES - 1,
+        limit,
+      );
+      this.#starts.set(
+        block,
+        row = newline < limit ? newline + 1 : this.start(bound),
+      );
+    }
+    return row;
+  }
+
+  /** The rows of a run of blocks, with separators between them. */
+  text(from: number, to: number): string {
+    const [start, end] = [this.start(from), this.start(to)];
+    return start === end ? "" : this.#pages.text(start, end - GAP);
+  }
+
+  /** The name's value as JSON, if it has a row. */
+  valueOf(name: string): string | undefined {
+    const block = this.find(name);
+    let text = this.#texts.get(block);
+    if (text === undefined) {
+      text = this.text(block, block + 1);
+      this.#texts.keep(block, text, 2 * text.length);
+    }
+    const key = `${toJson(name)}: `;
+    const at = text.startsWith(key) ? 0 : text.indexOf(`\n${key}`) + 1 || -1;
+    if (at === -1) return undefined;
+    const end = text.indexOf("\n", at);
+    return text.slice(at + key.length, end === -1 ? undefined : end - 1);
+  }
+
+  /** Empty past the last row. */
+  #firstName(block: number, bound: number): string {
+    const start = this.start(block, bound);
+    const { end } = this.#extent;
+    let name = start === end ? "" : undefined;
+    for (let length = 64; name === undefined; length *= 8) {
+      name = nameIn(this.#pages.text(start, Math.min(start + length, end)));
+      if (name === undefined && start + length >= end) throw damagedRow();
+    }
+    this.#names.set(block, name);
+    return name;
+  }
+}

@@ -1,0 +1,107 @@
+// @ts-nocheck: tests carry no type annotations
+/** Each quick way to read a state file agrees with the plain way. */
+import { assert, assertEquals } from "@std/assert";
+import * as fc from "fast-check";
+import { Auth } from "../lib/mod.ts";
+import { serialise } from "../lib/policy/json/layout.ts";
+import { parseState } from "../lib/policy/json/parse.ts";
+import {
+  decodeLazily,
+  decodeValue,
+  encodeValue,
+} from "../lib/policy/json/row.ts";
+import { vouchFor } from "../lib/policy/json/vouch.ts";
+import { attempt, history, mutations } from "./support/arbitrary.ts";
+import { projectFile, range, runs, Scratch, test } from "./support/harness.ts";
+import { byBytes, naiveMatch } from "./support/model.ts";
+
+const text = (units, maxLength) =>
+  fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength });
+
+Deno.test("whatever auth writes is vouched for without a parse", async () => {
+  await fc.assert(
+    fc.asyncProperty(history(), async ({ steps }) => {
+      using auth = Auth.inMemory();
+      await auth.update((policy) =>
+        steps.forEach((step) => attempt(policy, step))
+      );
+      const bytes = await auth.review((view) => view.backup());
+      assertEquals(vouchFor(bytes), serialise(parseState(bytes)).extents);
+    }),
+    runs(200),
+  );
+});
+
+test("nothing is vouched for that a parse would refuse, or lay out anew", () => {
+  let vouched = 0;
+  const sample = projectFile("tests/fixtures/state_v2.json");
+  const swaps = fc.tuple(fc.nat(50), fc.nat(50)).map(([from, to]) => {
+    const lines = sample.split("\n");
+    return lines.toSpliced(to, from % 2, lines[from]).join("\n");
+  });
+  fc.assert(
+    fc.property(fc.oneof(mutations(sample), swaps), (text) => {
+      const bytes = new TextEncoder().encode(text);
+      const extents = vouchFor(bytes);
+      if (!extents) return;
+      const tables = parseState(bytes);
+      assertEquals(serialise(tables, tables.version), { bytes, extents });
+      vouched++;
+    }),
+    runs(20_000),
+  );
+  assert(vouched > 100);
+});
+
+Deno.test("a search in a long row of rights finds what a parse does", () => {
+  const name = text(["a", " ", '"', "]", ", ", ": [", "\\", "{"], 3);
+  const names = fc.uniqueArray(name, { minLength: 1 });
+  fc.assert(
+    fc.property(fc.array(fc.tuple(name, names)), names, (rules, asked) => {
+      const row = new Map(
+        [...rules, ["long", range(300).map(String)]].map((
+          [op, types],
+        ) => [op, new Set(types)]),
+      );
+      const json = encodeValue(row);
+      for (const operation of ["", ...asked, ...row.keys()]) {
+        assertEquals(
+          decodeLazily(json).get(operation),
+          decodeValue(json).get(operation),
+        );
+      }
+    }),
+    runs(300),
+  );
+});
+
+test("patterns that are looked up by prefix are those that match", async () => {
+  using scratch = new Scratch();
+  const chars = ["a", "b", "/", "0", "\uff5e", "😀", '"'];
+  const pattern = text([
+    ...chars,
+    ...chars,
+    "*",
+    "**",
+    "?",
+    "\\*",
+    "\\\\",
+    "\\a",
+  ], 5);
+  const patterns = await fc.sample(pattern, { seed: 17, numRuns: 3000 });
+  using auth = Auth.open(scratch.dir);
+  await auth.update((policy) =>
+    patterns.forEach((text) => policy.setPattern(text, text))
+  );
+  fc.assert(
+    fc.property(text([...chars, "*", "\\"], 5), (name) => {
+      using fresh = Auth.open(scratch.dir);
+      using view = fresh.snapshot();
+      assertEquals(
+        view.objectInfo(name),
+        byBytes(patterns.filter((text) => naiveMatch(text, name))),
+      );
+    }),
+    runs(200),
+  );
+});
