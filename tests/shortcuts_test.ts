@@ -53,7 +53,7 @@ test("nothing is vouched for that a parse would refuse, or lay out anew", () => 
   assert(vouched > 100);
 });
 
-Deno.test("a search in a long row of rights finds what a parse does", () => {
+Deno.test("a search in a long row of rights finds what was written, as a parse does", () => {
   const name = text(["a", " ", '"', "]", ", ", ": [", "\\", "{"], 3);
   const names = fc.uniqueArray(name, { minLength: 1 });
   fc.assert(
@@ -65,10 +65,8 @@ Deno.test("a search in a long row of rights finds what a parse does", () => {
       );
       const json = encodeValue(row);
       for (const operation of ["", ...asked, ...row.keys()]) {
-        assertEquals(
-          decodeLazily(json).get(operation),
-          decodeValue(json).get(operation),
-        );
+        assertEquals(decodeLazily(json).get(operation), row.get(operation));
+        assertEquals(decodeValue(json).get(operation), row.get(operation));
       }
     }),
     runs(300),

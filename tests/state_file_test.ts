@@ -91,7 +91,7 @@ const DAMAGE = [
     edit('"delete"', '""'),
     'line 32: "admins" in access: this row needs version 2',
   ],
-  [V2.replace('"version": 2', '"version": 1'), "this row needs version 2"],
+  [V2.replace('"version": 2', '"version": 1'), '"denials" in version 1'],
   [V2.replace("T00:00:00Z", ""), "expected a name and its end"],
   [
     V2.replace(/\["subscribers", "\d.*?"\]/, '$&, "subscribers"'),

@@ -30,15 +30,17 @@ export interface Target {
  * grant applies. Gives what decides; without any of these, the answer is no.
  */
 export function decide(
-  subject: Subject,
+  { suspended, denials, rights }: Subject,
   user: string,
   operation: string,
   { types, deniable, grants }: Target,
 ): "suspension" | "denial" | "right" | "grant" | undefined {
   if (operation === ALL) return undefined;
-  if (subject.suspended) return "suspension";
-  if (holderOf(subject.denials, operation, deniable)) return "denial";
-  if (holderOf(subject.rights, operation, types)) return "right";
+  if (suspended) return "suspension";
+  if (denials.length > 0 && holderOf(denials, operation, deniable)) {
+    return "denial";
+  }
+  if (holderOf(rights, operation, types)) return "right";
   if (grants?.get(operation)?.has(user)) return "grant";
   if (grants?.get(ALL)?.has(user) && isName(operation)) return "grant";
   return undefined;

@@ -3,6 +3,7 @@
 const SURROGATE = /[\ud800-\udfff]/;
 // deno-lint-ignore no-control-regex
 const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028\u2029]/;
+const NOT_PLAIN = /[^ !#-[\]-~]/;
 const LEFT_BY_JSON = /[\x7f-\x9f\u2028\u2029]/g;
 
 /** Orders by code point, which is the order of `LC_ALL=C sort` on UTF-8. */
@@ -28,6 +29,7 @@ export function sorted(names: Iterable<string>): string[] {
 
 /** JSON on one line, with nothing in it that could drive a terminal. */
 export function toJson(value: unknown): string {
+  if (typeof value === "string" && !NOT_PLAIN.test(value)) return `"${value}"`;
   return JSON.stringify(value).replace(LEFT_BY_JSON, escape);
 }
 

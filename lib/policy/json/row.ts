@@ -6,6 +6,8 @@ import type { AnyRow } from "../facts.ts";
 import { ALL, type Names, type Rights } from "../table.ts";
 
 const QUOTED = /^"(?:[^"\\]|\\.)*"/;
+const STRING_OR_COLON = /"(?:[^"\\]|\\.)*"|:/g;
+const NO_NAMES: Names = new Set();
 /** A row of rights that is longer than this is searched, and not parsed. */
 const LONG_ROW = 1024;
 
@@ -47,23 +49,38 @@ export function nameIn(line: string): string | undefined {
 /** The reverse of {@link encodeRow}, for a line that it wrote. */
 export function decodeRow(line: string): [string, AnyRow] {
   const [quoted = ""] = QUOTED.exec(line) ?? [];
-  return [parse(quoted) as string, decodeValue(line.slice(quoted.length + 1))];
+  return [parse(quoted) as string, decodeValue(line.slice(quoted.length + 2))];
 }
 
 /** The reverse of {@link encodeValue}. */
 export function decodeValue(json: string): AnyRow {
-  const value = parse(json);
-  if (value === null || typeof value !== "object") return value as AnyRow;
-  if (Array.isArray(value)) return namesFrom(value);
+  if (json[0] !== "{") {
+    const value = parse(json);
+    return Array.isArray(value) ? namesFrom(value) : value as AnyRow;
+  }
   const rights = new Map<string, Names>();
-  for (const key of Object.keys(value)) {
-    rights.set(key, namesFrom(value[key as keyof object]));
+  if (json.includes("\\")) {
+    // V8 15 can give an object's escaped key as another, so it gets a list.
+    const flat = json.slice(1, -1).replace(
+      STRING_OR_COLON,
+      (text) => text === ":" ? "," : text,
+    );
+    const items = parse(`[${flat}]`) as (string & string[])[];
+    for (let at = 0; at < items.length; at += 2) {
+      rights.set(items[at]!, namesFrom(items[at + 1]!));
+    }
+  } else {
+    const lists = parse(json) as Record<string, string[]>;
+    for (const key of Object.keys(lists)) {
+      rights.set(key, namesFrom(lists[key]!));
+    }
   }
   return rights;
 }
 
 /** The same, but a long row of rights is parsed only as far as it is asked for. */
 export function decodeLazily(json: string): AnyRow {
+  if (json === "[]") return NO_NAMES;
   return json.length > LONG_ROW && json[0] === "{"
     ? new LongRights(json)
     : decodeValue(json);

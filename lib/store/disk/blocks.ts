@@ -18,7 +18,7 @@ export class Blocks {
   readonly #pages: Pages;
   readonly #extent: Span;
   readonly #starts = new Map<number, number>();
-  readonly #names = new Map<number, string>();
+  #names: (string | undefined)[] | undefined;
   readonly #texts = new Memo<number, string>(CACHE_BYTES);
 
   constructor(pages: Pages, extent: Span) {
@@ -28,12 +28,14 @@ export class Blocks {
   }
 
   /** The block that has the name's row, or would have it. It is not empty. */
-  find(name: string, low: number = 0): number {
+  find(name: string): number {
+    let low = 0;
     // The built-in order differs from that of code points only from here on.
     const isPlain = !/[\ud800-\uffff]/.test(name);
+    const names = this.#names ??= new Array(this.count);
     for (let high = this.count; high - low > 1;) {
       const middle = (low + high) >>> 1;
-      const first = this.#names.get(middle) ?? this.#firstName(middle, high);
+      const first = names[middle] ??= this.#firstName(middle, high);
       const isAbove = first === "" ||
         (isPlain ? first > name : compare(first, name) > 0);
       if (isAbove) high = middle;
@@ -76,14 +78,17 @@ export class Blocks {
     const block = this.find(name);
     let text = this.#texts.get(block);
     if (text === undefined) {
-      text = this.text(block, block + 1);
+      // Every row then stands between two line ends.
+      text =
+        this.#pages.text(this.start(block) - 1, this.start(block + 1) - GAP) +
+        SEPARATOR;
       this.#texts.keep(block, text, 2 * text.length);
     }
-    const key = `${toJson(name)}: `;
-    const at = text.startsWith(key) ? 0 : text.indexOf(`\n${key}`) + 1 || -1;
-    if (at === -1) return undefined;
-    const end = text.indexOf("\n", at);
-    return text.slice(at + key.length, end === -1 ? undefined : end - 1);
+    const key = `\n${toJson(name)}: `;
+    const at = text.indexOf(key);
+    return at === -1
+      ? undefined
+      : text.slice(at + key.length, text.indexOf("\n", at + key.length) - 1);
   }
 
   /** Empty past the last row. */
@@ -95,7 +100,6 @@ export class Blocks {
       name = nameIn(this.#pages.text(start, Math.min(start + length, end)));
       if (name === undefined && start + length >= end) throw damagedRow();
     }
-    this.#names.set(block, name);
     return name;
   }
 }

@@ -21,6 +21,8 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   readonly size: number;
   readonly blocks: Blocks;
   readonly #rows = new Map<string, Row>();
+  /** Every row's JSON, once a small table has been asked for many. */
+  #values: Map<string, string> | undefined;
 
   constructor(pages: Pages, extent: Extent) {
     this.hasEnds = extent.ending > 0;
@@ -32,7 +34,7 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
     if (this.size === 0) return undefined;
     const known = this.#rows.get(name);
     if (known !== undefined || !isName(name)) return known;
-    const value = this.blocks.valueOf(name);
+    const value = this.#valueOf(name);
     if (value === undefined) return undefined;
     const row = decodeLazily(value) as Row;
     this.#rows.set(name, row);
@@ -65,6 +67,20 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
         if (isPast) yield name;
       }
     }
+  }
+
+  #valueOf(name: string): string | undefined {
+    const { count } = this.blocks;
+    if (
+      !this.#values && count <= CHUNK_BLOCKS * 2 && this.#rows.size > 16 + count
+    ) {
+      this.#values = new Map();
+      for (const line of this.blocks.text(0, count).split(SEPARATOR)) {
+        const name = nameIn(line)!;
+        this.#values.set(name, line.slice(toJson(name).length + 2));
+      }
+    }
+    return this.#values ? this.#values.get(name) : this.blocks.valueOf(name);
   }
 
   /** The table's text from a block on, in pieces of whole rows. */

@@ -1,6 +1,6 @@
 import { Memo } from "../../policy/memo.ts";
 
-const PAGE_BYTES = 8192;
+const PAGE_BYTES = 2 ** 15;
 const SCAN_BYTES = 2 ** 16;
 const CACHE_BYTES = 16 * 2 ** 20;
 
