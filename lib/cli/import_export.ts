@@ -15,8 +15,8 @@ export function importCasbin(
 ): Promise<void> {
   const model = parseModel(readInput(operands[0], options.encoding));
   const input = readInput(operands[1], options.encoding);
-  const source = parsePolicy(input, model, warn);
-  return update((policy) => addPolicy(policy, source, progress));
+  const facts = parsePolicy(input, model, warn);
+  return update((policy) => addPolicy(policy, facts, progress));
 }
 
 /** `Export csv` */

@@ -1,74 +1,84 @@
-/** Recognises the Casbin models that mean the same here, and no others. */
+/** Reads a Casbin model, and refuses one that has no meaning here. */
 import { show } from "../../text/strings.ts";
 import { atLine, type Input, invalid } from "../input.ts";
 import type { Numbered } from "../lines.ts";
+import type { Comparison, Expression, Vocabulary } from "./matcher.ts";
+import { comparisonsIn, parseMatcher, QUOTED, rowFieldsIn } from "./matcher.ts";
+import type { Origin } from "./notes.ts";
+import { type Request, requestOf } from "./request.ts";
 import { linesOf } from "./rows.ts";
 
-type Part = "subject" | "object" | "action";
-
-/** What the lines of a policy mean under a model. */
-export interface Model {
-  /** The fields of a `p` line. */
-  fields: Part[];
-  /** The kinds of line that group subjects and objects, where any does. */
-  groups: { subject?: string; object?: string };
+/** What the lines of a policy mean. Its origin is the matcher's line. */
+export interface Model extends Origin, Vocabulary {
+  matcher: Expression;
+  request: Request;
+  /** Whether a request needs an allow row. */
+  needsAllow: boolean;
+  /** Whether a deny row stops it. */
+  heedsDeny: boolean;
 }
 
 interface Definition extends Numbered {
   value: string;
 }
 
-/** The keys that each section may define. */
+/** The key that each section defines. Roles may also be `g2`, `g3` and so on. */
 const SECTIONS = new Map([
-  ["request_definition", ["r"]],
-  ["policy_definition", ["p"]],
-  ["role_definition", ["g", "g2"]],
-  ["policy_effect", ["e"]],
-  ["matchers", ["m"]],
+  ["request_definition", "r"],
+  ["policy_definition", "p"],
+  ["role_definition", "g"],
+  ["policy_effect", "e"],
+  ["matchers", "m"],
 ]);
 
-const FIELD_NAMES: [Part, RegExp][] = [
-  ["subject", /^(?:sub|subj|subject|user|role)$/i],
-  ["object", /^(?:obj|object|res|resource|path)$/i],
-  ["action", /^(?:act|action|op|operation|method|perm|permission)$/i],
-];
-
-const TERM = /\b(g2?)\((r\.\w+),(p\.\w+)\)|\b([rp]\.\w+)==([rp]\.\w+)/g;
+const ALLOW = "some(where(p.eft==allow))";
+const NO_DENY = "!some(where(p.eft==deny))";
 
 /** The model in a file. Any other is refused, with the reason. */
 export function parseModel(input: Input): Model {
+  const { path } = input;
   const definitions = definitionsIn(input);
   const read = <Result>(
     key: string,
-    parse: (value: string) => Result,
+    parse: (value: string, line: number) => Result,
   ): Result => {
     const definition = definitions.get(key);
     if (!definition) {
-      const [section] = [...SECTIONS].find(([, keys]) => keys.includes(key))!;
-      throw invalid(
-        `${show(input.path)}: the model has no ${key} in [${section}]`,
-      );
+      const [section] = [...SECTIONS].find(([, own]) => own === key)!;
+      throw invalid(`${show(path)}: the model has no ${key} in [${section}]`);
     }
     try {
-      return parse(definition.value);
+      return parse(definition.value, definition.line);
     } catch (error) {
-      throw atLine(error, input.path, definition.line);
+      throw atLine(error, path, definition.line);
     }
   };
 
-  const request = read("r", (value) => fieldsOf("r", value));
-  const rule = read("p", (value) => fieldsOf("p", value));
-  read("e", requireAllowOnly);
-  const defined = ["g", "g2"].filter((key) => definitions.has(key));
-  for (const key of defined) read(key, requireNoTenants);
-  const parts = new Map([...request, ...rule]);
-  const groups = read("m", (value) => groupsOf(value, parts, defined));
-  return { fields: [...rule.values()], groups };
+  const roles = [...definitions.keys()].filter((key) => key[0] === "g");
+  const words: Vocabulary = {
+    r: read("r", fieldsOf),
+    p: read("p", fieldsOf),
+    roles: new Map(roles.map((key) => [key, read(key, widthOf)])),
+  };
+  const effect = read("e", effectOf);
+  return read("m", (value, line) => {
+    const matcher = parseMatcher(value, words);
+    if (rowFieldsIn(matcher).length === 0) {
+      throw invalid("the matcher reads no field of p; compare r with p in it");
+    }
+    const tests = comparisonsIn(matcher);
+    const request = requestOf(words.r, tests);
+    for (const test of tests) requireFit(test, tests, request, words.r);
+    if (request.subject !== -1) {
+      return { path, line, ...words, ...effect, matcher, request };
+    }
+    throw invalid("r has no subject, and every check needs a user; add sub");
+  });
 }
 
 function definitionsIn(input: Input): Map<string, Definition> {
   const definitions = new Map<string, Definition>();
-  let keys: string[] = [];
+  let own: string | undefined;
   let pending = "";
   let line = 1;
   const fail = (cause: string): never => {
@@ -79,98 +89,84 @@ function definitionsIn(input: Input): Map<string, Definition> {
     const part = source.split(/[#;]/, 1)[0].trim();
     if (pending.length + part.length > 4096) fail("the line is too long");
     if (part.endsWith("\\")) {
-      pending += `${part.slice(0, -1)} `;
+      pending += `${part.slice(0, -1)}\n`;
       continue;
     }
-    // Spaces mean nothing, unless they separate two words.
-    const statement = (pending + part).replace(/\s+/g, " ").replace(
-      /\B | \B/g,
-      "",
-    );
+    const statement = withoutSpaces(pending + part);
     pending = "";
     if (statement === "") continue;
     const [, section, key, value] =
-      /^(?:\[(\w+)\]|(\w+)=(.*))$/s.exec(statement) ??
-        fail("expected [section] or key = value");
+      /^(?:\[(\w+)\]|(\w+)=(.*))$/s.exec(statement) ?? fail(
+        "expected [section] or key = value; a line that goes on ends in \\, " +
+          "and a comment starts with #",
+      );
     if (section) {
-      keys = SECTIONS.get(section) ?? fail(`unknown section ${section}`);
-    } else if (!keys.includes(key)) {
-      fail(`${key} is not supported in this section`);
-    } else if (definitions.has(key)) fail(`${key} is defined twice`);
+      own = SECTIONS.get(section) ??
+        fail(`unknown section ${section}; correct its name, or delete it`);
+    } else if (key.replace(/(?<=^g)[2-9]$/, "") !== own) {
+      fail(`${key} is not supported in this section; move it, or delete it`);
+    } else if (definitions.has(key)) fail(`${key} is defined twice; keep one`);
     else definitions.set(key, { line, value });
   }
   return definitions;
 }
 
-/** The part that each field plays, under its name in the matcher. */
-function fieldsOf(key: string, value: string): Map<string, Part> {
+/** Spaces mean nothing, unless they are quoted or separate two words. */
+function withoutSpaces(statement: string): string {
+  return statement.split(QUOTED).map((piece, at) =>
+    at % 2 ? piece : piece.replace(/\s+/g, " ").replace(/\B | \B/g, "")
+  ).join("");
+}
+
+function fieldsOf(value: string): string[] {
   const names = value.split(",");
-  if (names.includes("eft")) {
-    throw invalid("deny rules (eft) are not supported");
-  }
-  if (names.some((name) => /^(?:dom|domain|tenant)$/i.test(name))) {
-    throw invalid("tenants (Casbin's domains) are not supported");
-  }
-  const parts = names.map((name) =>
-    FIELD_NAMES.find(([, pattern]) => pattern.test(name))?.[0]
-  );
-  if (parts.length !== 3 || new Set(parts.filter(Boolean)).size !== 3) {
-    throw invalid(`${key} must have the three fields sub, obj and act`);
-  }
-  return new Map(names.map((name, at) => [`${key}.${name}`, parts[at]!]));
+  const isClear = new Set(names).size === names.length &&
+    names.every((name) => /^\w+$/.test(name));
+  if (isClear) return names;
+  throw invalid("the fields must be different words, as in sub, obj, act");
 }
 
-function requireAllowOnly(effect: string): void {
-  if (effect === "some(where(p.eft==allow))") return;
+function widthOf(roles: string): number {
+  if (/^_,_(?:,_)?$/.test(roles)) return roles.split(",").length;
   throw invalid(
-    effect.includes("deny")
-      ? "deny rules are not supported"
-      : "the effect must be some(where (p.eft == allow))",
+    "roles must be _, _ or _, _, _: conditions are not supported; for a " +
+      "role that ends, use --until with SetDomain",
   );
 }
 
-function requireNoTenants(roles: string): void {
-  if (roles === "_,_") return;
-  throw invalid("roles must be _, _: tenants and conditions are not supported");
+function effectOf(effect: string): Pick<Model, "needsAllow" | "heedsDeny"> {
+  const parts = new Set(effect.split("&&"));
+  const [needsAllow, heedsDeny] = [parts.delete(ALLOW), parts.delete(NO_DENY)];
+  if (parts.size === 0) return { needsAllow, heedsDeny };
+  throw invalid(
+    /priority/i.test(effect)
+      ? "priorities are not supported, as a denial always wins here; use " +
+        "allow and not deny, and delete the deny rows that are overridden"
+      : "the effect must be some(where (p.eft == allow)), " +
+        "!some(where (p.eft == deny)), or both joined by &&",
+  );
 }
 
-/** Accepts a matcher that compares each part once, and does nothing else. */
-function groupsOf(
-  matcher: string,
-  parts: Map<string, Part>,
-  defined: string[],
-): Model["groups"] {
-  const groups: Model["groups"] = {};
-  const compared: Part[] = [];
-  let rest = matcher.replace(TERM, (term, group, a, b, left = a, right = b) => {
-    const part = parts.get(left);
-    if (!part || part !== parts.get(right) || left[0] === right[0]) return term;
-    if (group) {
-      if (part === "action" || !defined.includes(group)) return term;
-      groups[part] = group;
-    }
-    compared.push(part);
-    return "\n";
-  });
-  const call = /(\w+)\(/.exec(rest)?.[1];
-  if (call && !/^g\d*$/.test(call)) {
-    throw invalid(`the matcher function ${call} is not supported`);
+/** Refuses a test that does not suit the part that its field plays. */
+function requireFit(
+  { by, field, tenant }: Comparison,
+  tests: Comparison[],
+  { subject, object }: Request,
+  names: string[],
+): void {
+  const name = `r.${names[field]}`;
+  const isTenant = tests.some((other) =>
+    other.tenant?.of === "r" && other.tenant.field === field
+  );
+  if (by === "keyMatch5" && (field !== object || isTenant)) {
+    throw invalid(`keyMatch5 is for the object; use keyMatch3 on ${name}`);
   }
-  if (rest.includes("||")) {
-    throw invalid("a matcher with || (such as a superuser) is not supported");
+  const isShared = by[0] === "g" && field === subject &&
+    tests.some((other) => other.by === by && other.field !== field);
+  if (isShared) {
+    throw invalid(`${by} groups ${name} and more; give each field its own g`);
   }
-  for (let before = ""; before !== rest;) {
-    before = rest;
-    rest = rest.replace(/\(\n\)|\n&&\n/g, "\n");
+  if (tenant?.of === "r" && (isTenant || tenant.field === subject)) {
+    throw invalid(`the third argument of ${by} must be a tenant, like r.dom`);
   }
-  const shared = groups.subject && groups.subject === groups.object;
-  if (
-    rest !== "\n" || new Set(compared).size !== 3 || compared.length > 3 ||
-    shared
-  ) {
-    throw invalid(
-      "the matcher must compare sub, obj and act, each once, with ==, g or g2",
-    );
-  }
-  return groups;
 }

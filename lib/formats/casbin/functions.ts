@@ -1,0 +1,144 @@
+/**
+ * What Casbin's matching functions match, as names and patterns. Where Go and
+ * Node differ, an allow row gets what both match and a deny row what either does.
+ */
+import { invalid } from "../input.ts";
+import { escape, isWild, patternOf, readRegex, textOf } from "./regex.ts";
+import type { Reading, Steps } from "./regex.ts";
+
+/** One name, or all that a pattern matches. */
+export type Shape = { kind: "name"; text: string } | {
+  kind: "pattern";
+  text: string;
+  /** The shortest name that it matches, if that is certain. */
+  word?: string | undefined;
+  /** Casbin matches no name that holds a line break. */
+  oneLine?: boolean;
+  /** Patterns for other names that it matches here, and not in Casbin. */
+  except?: string[];
+};
+
+type Warn = (warning: string) => void;
+
+/** Matches every name. */
+export const EVERYTHING: Shape = { kind: "pattern", text: "**" };
+
+const SEGMENT = "[^/]+";
+const PLAIN = /^(?::[\w:-]+|\{[a-z_][\w-]*\})$/i;
+
+const MID_SEGMENT = "Casbin in Go reads a placeholder inside a segment, and " +
+  "Node does not, so auth allows only what both do and denies what either " +
+  "does; start the placeholder after a /";
+const EQUAL_PARTS = "auth denies this whether or not the placeholders of one " +
+  "name are equal; give them different names";
+const QUERY = "auth denies a name whose ? falls within a wildcard of this " +
+  "path, even if another row allows it; ask without the query string";
+
+/** What `by(name, key)` is true of. */
+export function shapesOf(
+  by: string,
+  key: string,
+  deny: boolean,
+  warn: Warn,
+): Shape[] {
+  if (by === "==") return [{ kind: "name", text: key }];
+  if (by === "keyMatch") {
+    const [start, rest] = key.split("*", 2);
+    return [shapeOf([escape(start), ...rest === undefined ? [] : ["**"]])];
+  }
+  const sources = by === "regexMatch" ? [key] : sourcesOf(by, key, deny, warn);
+  return sources.flatMap((source) => {
+    const reading = readRegex(source, deny, warn);
+    return by === "keyMatch5"
+      ? withQueries(reading, warn)
+      : reading.alternatives.map((steps) => shapeOf(steps, reading.oneLine));
+  });
+}
+
+function shapeOf(steps: Steps, oneLine = false, except: Steps[] = []): Shape {
+  if (!steps.some(isWild)) return { kind: "name", text: textOf(steps) };
+  return {
+    kind: "pattern",
+    text: patternOf(steps),
+    word: steps.includes("?") ? undefined : textOf(steps),
+    oneLine,
+    except: except.map(patternOf),
+  };
+}
+
+/** The regular expressions that `keyMatch2` to `keyMatch5` make of a key. */
+function sourcesOf(
+  by: string,
+  key: string,
+  deny: boolean,
+  warn: Warn,
+): string[] {
+  if (by === "keyMatch2" && key === "*") return ["^.*$"];
+  const [opener, placeholder] = by === "keyMatch2"
+    ? [":", /:[^/]+/g]
+    : ["{", /\{[^/]+\}/g];
+  const path = key.replaceAll("/*", "/.*");
+  if (by === "keyMatch4") {
+    requireCaptures(path, path.match(placeholder) ?? [], deny, warn);
+  }
+  // Node works backwards, and stops after the first that follows a slash.
+  const first = path.indexOf(`/${opener}`);
+  const disputed: string[] = [];
+  const node = path.replace(placeholder, (text, at) => {
+    if (first === -1 || at < first) return disputed.push(text), text;
+    return text.includes(opener, 1) ? `/${opener}` : SEGMENT;
+  });
+  if (
+    node.includes(`/${opener}`) || by === "keyMatch4" && disputed.length > 0
+  ) {
+    throw invalid(
+      "Casbin's versions disagree on this placeholder; write one at " +
+        "most in a segment, at its start",
+    );
+  }
+  if (disputed.length === 0) return [`^${node}$`];
+  warn(MID_SEGMENT);
+  const go = `^${path.replace(placeholder, SEGMENT)}$`;
+  if (deny) return [go, `^${node}$`];
+  // Either may fail on it, and then allows nothing from this row on.
+  for (const source of [go, `^${node}$`]) readRegex(source, false, () => {});
+  const isShared = !/\\[:{]/.test(path) &&
+    disputed.every((text) => PLAIN.test(text));
+  return isShared ? [`^${node}$`] : [];
+}
+
+/** `keyMatch4` compares what its placeholders captured. */
+function requireCaptures(
+  path: string,
+  placeholders: string[],
+  deny: boolean,
+  warn: Warn,
+): void {
+  const rest = placeholders.reduce((rest, own) => rest.replace(own, ""), path);
+  if (/[(|{}]/.test(rest)) {
+    throw invalid("keyMatch4 fails on brackets and |; write a row for each");
+  }
+  if (new Set(placeholders).size === placeholders.length) return;
+  if (deny) return warn(EQUAL_PARTS);
+  throw invalid(
+    "no pattern can require two segments to be equal; write a row for each " +
+      "value, or compare them in the application",
+  );
+}
+
+/** `keyMatch5` ignores all from a name's first `?`, wherever that stands. */
+function withQueries({ alternatives, oneLine }: Reading, warn: Warn): Shape[] {
+  const mark = escape("?");
+  const paths = alternatives.filter((steps) => !textOf(steps).includes("?"));
+  return paths.flatMap((path) => {
+    const cutShort = path.flatMap((step, at) => {
+      if (step === "?") return [path.with(at, mark)];
+      const isInner = isWild(step) && at < path.length - 1;
+      return isInner ? [path.toSpliced(at, 0, step, mark)] : [];
+    });
+    if (cutShort.length > 0) warn(QUERY);
+    return (path.at(-1) === "**" ? [[]] : [[], [mark, "**"]]).map((end) =>
+      shapeOf(path.concat(end), oneLine, cutShort.map((cut) => cut.concat(end)))
+    );
+  });
+}

@@ -1,0 +1,49 @@
+/** Says where an import differs from Casbin: once for each way, not each line. */
+import { figure, show } from "../../text/strings.ts";
+import { atLine } from "../input.ts";
+import type { Numbered } from "../lines.ts";
+import type { Warn } from "../warnings.ts";
+
+/** A line of the model or of the policy. */
+export interface Origin extends Numbered {
+  path: string;
+}
+
+/** Records a warning about the present line, and the text that caused it. */
+export type Note = (warning: string, example?: string) => void;
+
+interface Entry {
+  first: Origin;
+  example: string | undefined;
+  lines: Set<Origin>;
+}
+
+/** The warnings of one import. */
+export class Notes {
+  readonly #entries = new Map<string, Entry>();
+
+  /** Does work for a line, which its warnings and its failure then name. */
+  at<Result>(origin: Origin, work: (note: Note) => Result): Result {
+    try {
+      return work((warning, example) =>
+        this.#entries.getOrInsertComputed(
+          warning,
+          () => ({ first: origin, example, lines: new Set() }),
+        ).lines.add(origin)
+      );
+    } catch (error) {
+      throw atLine(error, origin.path, origin.line);
+    }
+  }
+
+  /** Gives each warning with its first line, and a count of the others. */
+  report(warn: Warn): void {
+    for (
+      const [warning, { first, example, lines: { size } }] of this.#entries
+    ) {
+      const before = example === undefined ? "" : `${show(example)}: `;
+      const after = size > 1 ? ` (${figure(size)} lines are like this)` : "";
+      warn(first.path, first.line, before + warning + after);
+    }
+  }
+}

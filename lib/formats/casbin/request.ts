@@ -1,0 +1,53 @@
+/** Works out how the fields of a Casbin request become a check. */
+import type { Comparison } from "./matcher.ts";
+
+/** The place in the request of each part of a check. */
+export interface Request {
+  subject: number;
+  object: number | undefined;
+  action: number | undefined;
+  /** The tenant and any other field. Each goes before the object, with `:`. */
+  scopes: number[];
+}
+
+const NAMES = [
+  /^(?:sub|subj|subject|user|role|user_?(?:id|name)|uid|principal)$/i,
+  /^(?:obj|object|res|resource|path|url|uri|endpoint|route)$/i,
+  /^(?:act|action|op|operation|method|perm|permission|verb)$/i,
+  /^(?:dom|domain|tenant|org|organi[sz]ation)(?:_?id)?$/i,
+];
+
+/** Goes by a field's name, then by how it is compared, then by its place. */
+export function requestOf(names: string[], tests: Comparison[]): Request {
+  const free = new Set(names.keys());
+  const take = (fields: number[]): number | undefined =>
+    fields.find((field) => free.delete(field));
+  const comparedBy = (by: RegExp): number[] =>
+    tests.filter((test) => by.test(test.by)).map(({ field }) => field);
+  const [subjects, objects, actions, tenants] = NAMES.map((usual) =>
+    [...free].filter((field) => usual.test(names[field]))
+  );
+  const inRoles = comparedBy(/^g$/);
+  const thirds = tests.flatMap(({ tenant }) =>
+    tests.filter(({ against }) =>
+      tenant?.of === "p" && against.of === "p" && against.field === tenant.field
+    ).map(({ field }) => field).concat(tenant?.of === "r" ? tenant.field : [])
+  );
+
+  let subject = take(subjects.filter((field) => inRoles.includes(field))) ??
+    take(subjects);
+  let object = take(objects);
+  let action = take(actions);
+  subject ??= take(inRoles);
+  const tenant = take(thirds) ?? take(tenants);
+  subject ??= take([...free]) ?? -1;
+  object ??= take(comparedBy(/^keyMatch/));
+  if (object !== undefined || free.size > 1) {
+    action ??= take(comparedBy(/^regexMatch/).reverse()) ??
+      take([...free].reverse());
+  }
+  object ??= take([...free].reverse()) ?? tenant;
+  const parts = [subject, object, action];
+  const scopes = [...names.keys()].filter((field) => !parts.includes(field));
+  return { subject, object, action, scopes };
+}

@@ -1,0 +1,90 @@
+/** Sorts the lines of a policy into rows and role graphs, under its model. */
+import { type Input, invalid } from "../input.ts";
+import { NO_ROWS, type Warn, warnOfName } from "../warnings.ts";
+import { comparisonsIn, rowFieldsIn, testsIn } from "./matcher.ts";
+import type { Model } from "./model.ts";
+import type { Notes, Origin } from "./notes.ts";
+import { Graph, type Graphs } from "./roles.ts";
+import { readRows } from "./rows.ts";
+
+/** A `p` line. */
+export interface Row extends Origin {
+  cells: string[];
+}
+
+/** A policy file, and the model that it is read under. */
+export interface Source {
+  model: Model;
+  rows: Row[];
+  /** Only those that the matcher uses. */
+  graphs: Graphs;
+  notes: Notes;
+}
+
+const UNUSED = "the matcher never uses these roles, so Casbin and auth " +
+  "ignore the line; delete it";
+
+/** Reads a policy. Refuses a line that does not fit its definition. */
+export function readSource(
+  input: Input,
+  model: Model,
+  notes: Notes,
+  warn?: Warn,
+): Source {
+  const { path } = input;
+  const source: Source = { model, rows: [], graphs: new Map(), notes };
+  for (const { by } of comparisonsIn(model.matcher)) {
+    if (model.roles.has(by)) source.graphs.set(by, new Map());
+  }
+  const needed = neededIn(model);
+  const lines = readRows(input, warn);
+  if (lines.length === 0) warn?.(path, 1, NO_ROWS);
+  for (const { line, cells: [kind, ...cells] } of lines) {
+    notes.at({ path, line }, (note) => {
+      if (kind === "p") {
+        requireCells(kind, cells, model.p.length, needed);
+        return source.rows.push({ path, line, cells });
+      }
+      const width = model.roles.get(kind) ?? refuseKind(kind);
+      const graphs = source.graphs.get(kind);
+      if (!graphs) return note(UNUSED);
+      requireCells(kind, cells, width, [0, 1, width - 1]);
+      const [member, role, tenant] = cells;
+      graphs.getOrInsertComputed(tenant, () => new Graph(kind, tenant))
+        .add({ path, line, member, role });
+    });
+    for (const cell of warn ? cells : []) {
+      warnOfName((warning) => warn!(path, line, warning), "name", cell);
+    }
+  }
+  return source;
+}
+
+/** The fields that count, but for those that the matcher expects to be empty. */
+function neededIn({ matcher, p }: Model): number[] {
+  const optional = testsIn(matcher).flatMap((test) =>
+    test.kind === "condition" && test.text === "" ? test.field : []
+  );
+  return rowFieldsIn(matcher).filter((field) => !optional.includes(field))
+    .concat(p.includes("eft") ? p.indexOf("eft") : []);
+}
+
+function requireCells(
+  kind: string,
+  cells: string[],
+  width: number,
+  needed: number[],
+): void {
+  if (cells.length > width || needed.some((at) => at >= cells.length)) {
+    throw invalid(`a ${kind} line needs ${width} fields, not ${cells.length}`);
+  }
+  if (needed.some((at) => cells[at] === "")) throw invalid("a field is empty");
+}
+
+function refuseKind(kind: string): never {
+  throw invalid(
+    /^[pg]\d{0,3}$/.test(kind)
+      ? `unknown kind of line ${kind}: the model does not define it`
+      : "unknown kind of line: it must start with p, g or g2, and a comma",
+  );
+}
