@@ -2,6 +2,8 @@
 /** Each parser gives an answer or an AuthError, whatever it is given. */
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
+import { shapesOf } from "../lib/formats/casbin/functions.ts";
+import { addPolicy, parsePolicy } from "../lib/formats/casbin/import.ts";
 import { parseModel } from "../lib/formats/casbin/model.ts";
 import { Auth, AuthError } from "../lib/mod.ts";
 import { parseArgon2 } from "../lib/password/argon2.ts";
@@ -140,14 +142,39 @@ Deno.test("a mutated hash is refused, or keeps out a wrong password", () =>
     return hash;
   }));
 
-Deno.test("a mutated Casbin model is refused, or compares all three parts", () =>
-  fuzz(mutations(modelText(MATCHERS.resourceRoles)), 5000, (text) => {
-    const model = unlessRefused(() => parseModel({ path: "model", text }));
-    if (!model) return false;
-    const [matcher] = /(?<=^\s*m\s*=)[^#;\r\n]*/m.exec(text);
-    for (const part of ["sub", "obj", "act"]) {
-      assertEquals(matcher.split(part).length, 3);
+Deno.test("a mutated Casbin model is refused, or keeps out a stranger", () => {
+  const sample = modelText(
+    'g(r.sub, p.sub) && keyMatch2(r.obj, p.obj) && (r.act == p.act || p.act == "*")',
+  );
+  const input = { path: "policy", text: "p, a, /x/:id, *\np, b, /y, get" };
+  return fuzz(mutations(sample), 5000, async (text) => {
+    const facts = unlessRefused(() =>
+      parsePolicy(input, parseModel({ path: "model", text }))
+    );
+    if (!facts) return false;
+    using auth = Auth.inMemory();
+    await auth.update((policy) => addPolicy(policy, facts, () => {}));
+    assert(!auth.canAccess("put", "eve", "/z"));
+    // Only a matcher whose && has become || lets b do what no row says.
+    assert(!auth.canAccess("put", "b", "/z") || /\|\|.*\|\|/.test(text), text);
+    return true;
+  });
+});
+
+Deno.test("a mutated Casbin regex is refused, or allows no more and denies no less", () =>
+  fuzz(mutations("^/(a|b)/[^/]+/c?\\.d.*e.$"), 3000, (source) => {
+    const [allows, denies] = [false, true].map((deny) =>
+      unlessRefused(() => shapesOf("regexMatch", source, deny, () => {}))
+    );
+    if (!allows || !denies) return false;
+    const matches = (shapes, name) =>
+      shapes.some(({ kind, text }) =>
+        kind === "name" ? text === name : naiveMatch(text, name)
+      );
+    const names = ["/a/x/c.de.", "/b/😀/.d/e/", "/a//.dex", "x/a/x/cc.deex"];
+    for (const name of [...names, "/a/x/y/.de.", "/a/x/.de😀", "/a"]) {
+      const expected = new RegExp(source).test(name);
+      assert(expected ? matches(denies, name) : !matches(allows, name), name);
     }
-    assert(!/[|!]/.test(matcher));
     return true;
   }));

@@ -1,7 +1,16 @@
 // @ts-nocheck: tests carry no type annotations
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { Auth } from "../../lib/mod.ts";
 import { MATCHERS, modelText } from "../support/casbin.ts";
-import { ALLOWED, range, Scratch, seeded, test } from "../support/harness.ts";
+import {
+  ALLOWED,
+  range,
+  Scratch,
+  seeded,
+  STRESS,
+  test,
+} from "../support/harness.ts";
+import { caseOf } from "./casbin_cases.ts";
 
 // It needs permissions even to load.
 const { newEnforcer } = ALLOWED ? await import("casbin") : {};
@@ -90,4 +99,79 @@ test("the import stops at the depth at which Casbin stops", async () => {
   const { allows, out } = await compare(MATCHERS.rbac, chain(11));
   assertEquals(allows, 0);
   assert(out.includes("more than 10 links"));
+});
+
+/** Each warning that auth allows less, and the questions that it excuses. */
+const EXCUSES = [
+  [/\.\. segment/, ({ obj }) => /(^|\/)\.\.?(\/|$)/.test(obj)],
+  [/line break/, ({ obj }) => obj.includes("\n")],
+  [/query string/, ({ obj }) => obj.includes("?")],
+  [/any subject/, ({ sub }, auth) => !auth.hasUser(sub)],
+  [/auth only the word/, ({ act }) => /.GET|GET./.test(act)],
+  [
+    /only in those that/,
+    ({ dom }, _, links) => !links.some((link) => link[3] === dom),
+  ],
+  [/after a : matches/, ({ obj }) => obj.includes(":")],
+  [/only a dot|repeats|inside a segment|are equal/, () => true],
+];
+
+/**
+ * Casbin fails on some keys, which allows nothing. In Node a line break can lead
+ * past `keyMatch2` on `*` to such a failure, and that is no answer to compare.
+ */
+function enforce(casbin, values) {
+  try {
+    return casbin.enforceSync(...values);
+  } catch {
+    return values.join().includes("\n") ? undefined : false;
+  }
+}
+
+test("random models allow nothing more, and warn of all they allow less", async () => {
+  const totals = { imported: 0, allowed: 0, denied: 0, narrower: 0 };
+  const seeds = range(STRESS ? 12000 : 600);
+  for (const seed of seeds) {
+    const { model, policy, request, links, questions } = caseOf(seed);
+    using scratch = new Scratch();
+    const files = [scratch.write("m", model), scratch.write("p", policy)];
+    const { code, out, hints } = await scratch.call(
+      "Import",
+      "casbin",
+      ...files,
+    );
+    const story = `seed ${seed}\n${model}\n${policy}\n${out}\n${hints}\n`;
+    if (code !== 0) {
+      assertMatch(out, /^Error: p: line \d+: .*; /, story);
+      continue;
+    }
+    totals.imported++;
+    const casbin = await newEnforcer(...files);
+    using auth = Auth.open(scratch.dir);
+    using view = auth.snapshot();
+    const isRole = (kind, name) =>
+      links.some((link) => link[0] === kind && link[2] === name);
+    for (const question of questions) {
+      const { sub, dom, obj, act } = question;
+      const theirs = enforce(casbin, request.map((field) => question[field]));
+      if (theirs === undefined) continue;
+      const ours = view.canAccess(act, sub, dom ? `${dom}:${obj}` : obj);
+      if (ours === theirs) {
+        totals[ours ? "allowed" : "denied"]++;
+        continue;
+      }
+      assert(!ours, `wider for ${JSON.stringify(question)}, ${story}`);
+      // A role is neither a user nor an object, as the manual says.
+      if (isRole("g", sub) && !view.hasUser(sub) || isRole("g2", obj)) continue;
+      totals.narrower++;
+      assert(
+        EXCUSES.some(([warning, covers]) =>
+          warning.test(hints) && covers(question, view, links)
+        ),
+        `narrower for ${JSON.stringify(question)}, ${story}`,
+      );
+    }
+  }
+  assert(totals.imported > seeds.length * 0.8, JSON.stringify(totals));
+  assert(totals.allowed > seeds.length * 10 && totals.narrower > 0);
 });

@@ -1,7 +1,8 @@
 /** Loads a model and a policy with casbin. The time leaves out its start. */
 import { newEnforcer } from "casbin";
 
+const [model, policy, ...request] = Deno.args;
 const start = performance.now();
-const enforcer = await newEnforcer(...Deno.args);
+const enforcer = await newEnforcer(model, policy);
 console.error(performance.now() - start);
-console.log(String(enforcer.enforceSync("user501", "data5", "read")));
+console.log(String(enforcer.enforceSync(...request)));

@@ -1,38 +1,9 @@
 /** The commands that go through a whole policy. */
-import { type Call, inTurns, median, race, run } from "./measure.ts";
-import { casbinModel } from "./peers.ts";
+import { type Call, race, run } from "./measure.ts";
 import { ratio, round, table } from "./report.ts";
-import { auth, tenth, times, type Workloads } from "./workloads.ts";
+import { auth, times, type Workloads } from "./workloads.ts";
 
 const ROUNDS = 3;
-
-/** `Import casbin`, beside a process in which casbin loads the same files. */
-export function casbinImport(workloads: Workloads): void {
-  const files = [
-    workloads.write("model.conf", casbinModel(["g"], "r.obj == p.obj")),
-    workloads.write("policy.csv", [
-      ...times(1e4, (j) => `p, group${j}, data${tenth(j)}, read`),
-      ...times(1e5, (i) => `g, user${i}, group${tenth(i)}`),
-    ]),
-  ];
-  const loader = `${import.meta.dirname}/casbin_load.ts`;
-  const load: Call = {
-    command: ["tools/deno.sh", "run", "--allow-all", "-q", loader, ...files],
-    prints: "true\n",
-  };
-  const [theirs, ours] = inTurns(5, [
-    () => parseFloat(run(load).err),
-    () => {
-      const dir = workloads.path("state");
-      const { ms } = run(auth(dir, ["Import", "casbin", ...files]));
-      run(auth(dir, ["CanAccess", "read", "user501", "data5"]));
-      return ms;
-    },
-  ]).map(median);
-  table(["100,000 users", "casbin loads, ms", "auth imports, ms", "Ratio"], [
-    ["Casbin's policy", round(theirs), round(ours), ratio(ours / theirs, 1)],
-  ]);
-}
 
 /** Each command at 100,000 users and at ten times as many. */
 export function growth(workloads: Workloads): void {

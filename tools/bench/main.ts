@@ -4,8 +4,9 @@
  */
 import { accounts } from "./accounts.ts";
 import { harderCalls, wholeCalls, writes } from "./calls.ts";
+import { casbinImport } from "./casbin.ts";
 import { afterWrite, liveChecks, patterns, snapshotChecks } from "./checks.ts";
-import { casbinImport, growth } from "./growth.ts";
+import { growth } from "./growth.ts";
 import { postgres } from "./postgres.ts";
 import { review } from "./review.ts";
 import { rules } from "./rules.ts";
