@@ -6,7 +6,11 @@ import { auth, tenth, times, type Workloads } from "./workloads.ts";
 
 /** Once with many users, and once with many patterns. */
 export function casbinImport(workloads: Workloads): void {
-  const compare = (objects: string, lines: string[], object: string) => {
+  const compare = (
+    objects: string,
+    lines: string[],
+    object: string,
+  ): string[] => {
     const files = [
       workloads.write("model.conf", casbinModel(["g"], objects)),
       workloads.write("policy.csv", lines),

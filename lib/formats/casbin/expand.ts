@@ -2,17 +2,17 @@
  * Spells out what facts cannot say in one: a role in every tenant, a pattern of
  * tenants or of operations, and roles that become neither domains nor types.
  */
-import { LIMITS } from "../../limits.ts";
 import { PatternIndex } from "../../policy/pattern.ts";
 import { figure, show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 import { EVERYTHING } from "./functions.ts";
 import { comparisonsIn } from "./matcher.ts";
-import type { Model } from "./model.ts";
 import type { Note } from "./notes.ts";
-import type { Graph } from "./roles.ts";
 import { isOpen, type Role, type Rule, type Term } from "./rules.ts";
-import type { Source } from "./source.ts";
+import { graphOf, graphsOn, keepsRoles, type Source } from "./source.ts";
+
+/** One step may add this many rules. Far more would not fit in memory. */
+const MOST_ADDED = 1_000_000;
 
 const NAMED_TENANTS = "Casbin allows this in any tenant that fits, and auth " +
   "only in those that the policy names; add the right to each new tenant";
@@ -27,136 +27,149 @@ const NAMED_ACTIONS = "Casbin also denies any action that has more text " +
   "around this word, and auth only those that this policy allows; write each " +
   "action in full, and in a regular expression as ^word$";
 
-/** Whether the roles of a field become domains or types, and stay roles. */
-export function keepsRoles(
-  { request, matcher }: Model,
-  field: number,
-): boolean {
-  if (field === request.subject) return true;
-  return field === request.object && request.scopes.length === 0 &&
-    comparisonsIn(matcher).every(({ tenant }) => !tenant);
-}
-
-/** The graphs that group a field. */
-export function graphsOn({ model, graphs }: Source, field: number): Graph[] {
-  const tests = comparisonsIn(model.matcher);
-  return [...graphs]
-    .filter(([by]) => tests.some((t) => t.by === by && t.field === field))
-    .flatMap(([, byTenant]) => [...byTenant.values()]);
-}
-
-/** The graph in which a term of known tenant is a role, if it is one. */
-export function graphOf({ graphs }: Source, term: Term): Graph | undefined {
-  if (term.kind !== "role") return undefined;
-  const graph = graphs.get(term.by)!.get(term.tenant as string | undefined);
-  return graph?.roles.has(term.text) ? graph : undefined;
-}
-
 /** The rules in the terms that facts have, and the users that they are about. */
 export function expand(
   source: Source,
-  given: Rule[],
+  rules: Rule[],
 ): { rules: Rule[]; users: Set<string> } {
-  const { model, graphs, notes } = source;
-  const { subject, action, scopes } = model.request;
-  let rules = given;
-  /** Replaces each rule that has a term to spell out in that field. */
-  const spell = (
+  const expansion = new Expansion(source, rules);
+  const users = expansion.spellRoles();
+  expansion.spellScopes();
+  expansion.spellActions();
+  return { rules: expansion.rules, users };
+}
+
+class Expansion {
+  rules: Rule[];
+  readonly #source: Source;
+
+  constructor(source: Source, rules: Rule[]) {
+    this.#source = source;
+    this.rules = rules;
+  }
+
+  /** Leaves only roles that are domains or types, each in a known tenant. */
+  spellRoles(): Set<string> {
+    const source = this.#source;
+    const { matcher, request: { subject } } = source.model;
+    const grouped = new Set(
+      comparisonsIn(matcher).filter(({ by }) => source.graphs.has(by))
+        .map(({ field }) => field),
+    );
+    const flat = [...grouped].filter((field) => !keepsRoles(source, field));
+    const tenantsOf = tenantsByRole(source);
+    // A role matches its own name in any tenant, but only a user can ask.
+    const ifUser = new Set<Term | undefined>();
+
+    // Once before, as a tenant may itself be given by a role.
+    for (const field of flat) this.#flatten(field);
+    for (const field of grouped) {
+      this.#spell(field, (term, rule) => {
+        if (term.kind !== "role" || typeof term.tenant !== "number") return;
+        const at = term.tenant;
+        const scope = rule.terms[at];
+        const inTenant = (tenant: string): Rule =>
+          withTerm(withName(rule, at, tenant), field, { ...term, tenant });
+        if (scope?.kind === "name") return [inTenant(scope.text)];
+        const tenants = tenantsOf(term);
+        const own = withName(rule, field, term.text);
+        if (field === subject && tenants.length > 0) {
+          ifUser.add(own.terms[field]);
+        }
+        return [own, ...fitting(scope, tenants).map(inTenant)];
+      });
+    }
+    for (const field of flat) this.#flatten(field);
+
+    const subjects = this.rules.map(({ terms }) => terms[subject]);
+    const users = usersIn(source, subjects.filter((term) => !ifUser.has(term)));
+    this.rules = this.rules.filter((_, at) =>
+      !ifUser.has(subjects[at]) || users.has(subjects[at]!.text)
+    );
+    return users;
+  }
+
+  /**
+   * A wildcard for the tenant could also match the start of an object that holds
+   * a colon. So an allow rule keeps one only if it is for every object.
+   */
+  spellScopes(): void {
+    const { scopes, object } = this.#source.model.request;
+    const tenants = tenantsIn(
+      this.#source,
+      this.rules.some(({ deny }) => deny),
+    );
+    scopes.forEach((field, at) => {
+      const known = [...new Set([...tenants, ...namesIn(this.rules, field)])];
+      const rest = [...scopes.slice(at), object];
+      this.#spell(field, (term, rule, note) => {
+        if (term.kind === "name") return void requireTenant(term.text);
+        if (rest.every((field) => isOpen(rule.terms[field]))) return;
+        note(rule.deny ? ANY_TENANT : NAMED_TENANTS);
+        if (rule.deny) return;
+        return fitting(term, known).map((text) => withName(rule, field, text));
+      });
+    });
+  }
+
+  /** Allows a pattern's own word, and denies each allowed word that fits it. */
+  spellActions(): void {
+    const { action } = this.#source.model.request;
+    const allows = (): Rule[] => this.rules.filter(({ deny }) => !deny);
+    this.#spell(action, (term, rule, note) => {
+      if (rule.deny || term.kind !== "pattern" || isOpen(term)) return;
+      if (!term.word) {
+        throw invalid("an operation is no pattern; write the actions in full");
+      }
+      note(WORD_ONLY, term.word);
+      return [withName(rule, action, term.word)];
+    });
+    const allowed = namesIn(allows(), action);
+    const all = allows().find(({ terms }) => isOpen(terms[action]))?.origin;
+    this.#spell(action, (term, rule, note) => {
+      if (term.kind !== "pattern" || isOpen(term)) return;
+      if (all) {
+        throw invalid(
+          "Casbin denies any action that has more text around this one, and " +
+            `line ${all.line} of ${show(all.path)} would allow those here; ` +
+            "write it in full, as ^word$",
+        );
+      }
+      note(NAMED_ACTIONS, term.word);
+      return fitting(term, [...allowed, term.word ?? ""])
+        .map((text) => withName(rule, action, text));
+    });
+  }
+
+  /** Replaces each role of known tenant by its members. */
+  #flatten(field: number): void {
+    this.#spell(field, (term, rule) => {
+      if (term.kind !== "role" || typeof term.tenant === "number") return;
+      return (graphOf(this.#source, term)?.within(term.text) ?? [term.text])
+        .map((text) => withName(rule, field, text));
+    });
+  }
+
+  /** Replaces each rule for which `into` gives others. */
+  #spell(
     field: number,
     into: (term: Term, rule: Rule, note: Note) => Rule[] | undefined,
-  ): void => {
+  ): void {
     const spelled: Rule[] = [];
-    for (const rule of rules) {
-      const term = rule.terms[field] ?? EVERYTHING;
-      notes.at(rule.origin, (note) => {
-        for (const one of into(term, rule, note) ?? [rule]) spelled.push(one);
-        if (spelled.length <= LIMITS.tableRows) return;
+    const most = this.rules.length + MOST_ADDED;
+    for (const rule of this.rules) {
+      this.#source.notes.at(rule.origin, (note) => {
+        const others = into(rule.terms[field] ?? EVERYTHING, rule, note);
+        for (const other of others ?? [rule]) spelled.push(other);
+        if (spelled.length <= most) return;
         throw invalid(
-          `the policy comes to more than ${figure(LIMITS.tableRows)} rules; ` +
-            "use fewer rows that hold for every tenant",
+          `rows like this one add more than ${figure(MOST_ADDED)} rules, ` +
+            "one for each tenant or member; use fewer such rows",
         );
       });
     }
-    rules = spelled;
-  };
-  const flattenRoles = (field: number): void =>
-    spell(field, (term, rule) => {
-      if (term.kind !== "role" || typeof term.tenant === "number") return;
-      return (graphOf(source, term)?.within(term.text) ?? [term.text])
-        .map((text) => withName(rule, field, text));
-    });
-
-  const tests = comparisonsIn(model.matcher).filter(({ by }) => graphs.has(by));
-  const grouped = [...new Set(tests.map(({ field }) => field))];
-  const flat = grouped.filter((field) => !keepsRoles(model, field));
-  const tenantsOf = tenantsByRole(source);
-  /** A role matches its own name in any tenant, but only a user can ask. */
-  const ifUser = new Set<Term | undefined>();
-  flat.forEach(flattenRoles);
-  for (const field of grouped) {
-    spell(field, (term, rule) => {
-      if (term.kind !== "role" || typeof term.tenant !== "number") return;
-      const at = term.tenant;
-      const scope = rule.terms[at];
-      const inTenant = (tenant: string): Rule =>
-        withTerm(withName(rule, at, tenant), field, { ...term, tenant });
-      if (scope?.kind === "name") return [inTenant(scope.text)];
-      const tenants = tenantsOf(term);
-      const own = withName(rule, field, term.text);
-      if (field === subject && tenants.length > 0) ifUser.add(own.terms[field]);
-      return [own, ...fitting(scope, tenants).map(inTenant)];
-    });
+    this.rules = spelled;
   }
-  flat.forEach(flattenRoles);
-
-  const users = usersIn(
-    source,
-    rules.map(({ terms }) => terms[subject]).filter((t) => !ifUser.has(t)),
-  );
-  rules = rules.filter(({ terms: { [subject]: term } }) =>
-    !ifUser.has(term) || users.has(term!.text)
-  );
-
-  const tenants = tenantsIn(source, rules.some(({ deny }) => deny));
-  scopes.forEach((field, at) => {
-    const known = [
-      ...new Set([...tenants, ...namesIn(given.concat(rules), field)]),
-    ];
-    const rest = [...scopes.slice(at), model.request.object!];
-    spell(field, (term, rule, note) => {
-      if (term.kind === "name") return void requireTenant(term.text);
-      if (rest.every((field) => isOpen(rule.terms[field]))) return;
-      note(rule.deny ? ANY_TENANT : NAMED_TENANTS);
-      if (rule.deny) return;
-      return fitting(term, known).map((text) => withName(rule, field, text));
-    });
-  });
-
-  if (action === undefined) return { rules, users };
-  spell(action, (term, rule, note) => {
-    if (rule.deny || term.kind !== "pattern" || isOpen(term)) return;
-    if (!term.word) {
-      throw invalid("an operation is no pattern; write the actions in full");
-    }
-    note(WORD_ONLY, term.word);
-    return [withName(rule, action, term.word)];
-  });
-  const allowed = namesIn(rules.filter(({ deny }) => !deny), action);
-  const allowsAll = rules.find((r) => !r.deny && isOpen(r.terms[action]));
-  spell(action, (term, rule, note) => {
-    if (term.kind !== "pattern" || isOpen(term)) return;
-    if (allowsAll) {
-      throw invalid(
-        "Casbin denies any action that has more text around this one, and " +
-          `line ${allowsAll.origin.line} of ${show(allowsAll.origin.path)} ` +
-          "would allow those here; write it in full, as ^word$",
-      );
-    }
-    note(NAMED_ACTIONS, term.word);
-    return fitting(term, [...new Set([...allowed, term.word ?? ""])])
-      .map((text) => withName(rule, action, text));
-  });
-  return { rules, users };
 }
 
 function withTerm(rule: Rule, field: number, term: Term): Rule {

@@ -1,11 +1,11 @@
 /** Works out how the fields of a Casbin request become a check. */
 import type { Comparison } from "./matcher.ts";
 
-/** The place in the request of each part of a check. */
+/** The place in the request of each part of a check, or -1 if it has none. */
 export interface Request {
   subject: number;
-  object: number | undefined;
-  action: number | undefined;
+  object: number;
+  action: number;
   /** The tenant and any other field. Each goes before the object, with `:`. */
   scopes: number[];
 }
@@ -28,11 +28,13 @@ export function requestOf(names: string[], tests: Comparison[]): Request {
     [...free].filter((field) => usual.test(names[field]))
   );
   const inRoles = comparedBy(/^g$/);
-  const thirds = tests.flatMap(({ tenant }) =>
-    tests.filter(({ against }) =>
-      tenant?.of === "p" && against.of === "p" && against.field === tenant.field
-    ).map(({ field }) => field).concat(tenant?.of === "r" ? tenant.field : [])
-  );
+  // The third argument of g is the tenant, or is compared with it.
+  const thirds = tests.flatMap(({ tenant }) => {
+    if (tenant?.of !== "p") return tenant?.of === "r" ? tenant.field : [];
+    return tests.filter(({ against }) =>
+      against.of === "p" && against.field === tenant.field
+    ).map(({ field }) => field);
+  });
 
   let subject = take(subjects.filter((field) => inRoles.includes(field))) ??
     take(subjects);
@@ -40,7 +42,7 @@ export function requestOf(names: string[], tests: Comparison[]): Request {
   let action = take(actions);
   subject ??= take(inRoles);
   const tenant = take(thirds) ?? take(tenants);
-  subject ??= take([...free]) ?? -1;
+  subject ??= take([...free]);
   object ??= take(comparedBy(/^keyMatch/));
   if (object !== undefined || free.size > 1) {
     action ??= take(comparedBy(/^regexMatch/).reverse()) ??
@@ -49,5 +51,10 @@ export function requestOf(names: string[], tests: Comparison[]): Request {
   object ??= take([...free].reverse()) ?? tenant;
   const parts = [subject, object, action];
   const scopes = [...names.keys()].filter((field) => !parts.includes(field));
-  return { subject, object, action, scopes };
+  return {
+    subject: subject ?? -1,
+    object: object ?? -1,
+    action: action ?? -1,
+    scopes,
+  };
 }

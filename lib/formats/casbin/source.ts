@@ -6,6 +6,7 @@ import type { Model } from "./model.ts";
 import type { Notes, Origin } from "./notes.ts";
 import { Graph, type Graphs } from "./roles.ts";
 import { readRows } from "./rows.ts";
+import type { Term } from "./rules.ts";
 
 /** A `p` line. */
 export interface Row extends Origin {
@@ -58,6 +59,31 @@ export function readSource(
     }
   }
   return source;
+}
+
+/** Whether the roles of a field become domains or types, and stay roles. */
+export function keepsRoles(
+  { model: { request, matcher } }: Source,
+  field: number,
+): boolean {
+  if (field === request.subject) return true;
+  return field === request.object && request.scopes.length === 0 &&
+    comparisonsIn(matcher).every(({ tenant }) => !tenant);
+}
+
+/** The graphs that group a field. */
+export function graphsOn({ model, graphs }: Source, field: number): Graph[] {
+  const tests = comparisonsIn(model.matcher);
+  return [...graphs]
+    .filter(([by]) => tests.some((t) => t.by === by && t.field === field))
+    .flatMap(([, byTenant]) => [...byTenant.values()]);
+}
+
+/** The graph in which a term of known tenant is a role, if it is one. */
+export function graphOf({ graphs }: Source, term: Term): Graph | undefined {
+  if (term.kind !== "role") return undefined;
+  const graph = graphs.get(term.by)!.get(term.tenant as string | undefined);
+  return graph?.roles.has(term.text) ? graph : undefined;
 }
 
 /** The fields that count, but for those that the matcher expects to be empty. */
