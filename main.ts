@@ -1,6 +1,5 @@
 import { quickCheck } from "./lib/cli/quick_check.ts";
 
-Deno.exit(
-  quickCheck(Deno.args) ??
-    await (await import("./lib/cli/run.ts")).run(Deno.args),
-);
+const exit = quickCheck(Deno.args);
+if (exit !== undefined) Deno.exit(exit);
+await import("./lib/cli/start.ts");

@@ -15,6 +15,9 @@ import { attempt, history, mutations } from "./support/arbitrary.ts";
 import { projectFile, range, runs, Scratch, test } from "./support/harness.ts";
 import { byBytes, naiveMatch } from "./support/model.ts";
 
+const vouch = (bytes) =>
+  vouchFor((start, end) => bytes.subarray(start, end), bytes.length);
+
 const text = (units, maxLength) =>
   fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength });
 
@@ -25,8 +28,14 @@ Deno.test("whatever auth writes is vouched for without a parse", async () => {
       await auth.update((policy) =>
         steps.forEach((step) => attempt(policy, step))
       );
+      // Lines of all lengths, across several reads.
+      await auth.update((policy) => {
+        for (const at of range(steps.length % 9 ? 0 : 5000)) {
+          policy.setType(at % 2 ? `é${at}` : "long", `${at}`.repeat(9));
+        }
+      });
       const bytes = await auth.review((view) => view.backup());
-      assertEquals(vouchFor(bytes), serialise(parseState(bytes)).extents);
+      assertEquals(vouch(bytes), serialise(parseState(bytes)).extents);
     }),
     runs(200),
   );
@@ -42,7 +51,7 @@ test("nothing is vouched for that a parse would refuse, or lay out anew", () => 
   fc.assert(
     fc.property(fc.oneof(mutations(sample), swaps), (text) => {
       const bytes = new TextEncoder().encode(text);
-      const extents = vouchFor(bytes);
+      const extents = vouch(bytes);
       if (!extents) return;
       const tables = parseState(bytes);
       assertEquals(serialise(tables, tables.version), { bytes, extents });

@@ -104,6 +104,7 @@ const DAMAGE = [
   [edit('"hbo"', '"\\u0063bs"'), 'line 20: the key "cbs" is repeated'],
   [edit('"edit"', '"delete"'), 'line 32: the key "delete" is repeated'],
   [edit('"liam": ["subscribers"]', '"liam": "x"'), "line 11: expected a list"],
+  [FIXTURE.replace(/C0mF.*"/, ""), "line 5: expected a closing quote"],
   [edit('"liam": null', '"liam": 1'), "line 6: expected a password hash"],
   [edit("$argon2id", "$argon2i"), 'line 4: "anika" in users: hash is not'],
   [edit('"liam": null', `"${HASH}": "liam"`), 'line 6: "(a hash)" in users'],

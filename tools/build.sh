@@ -35,7 +35,6 @@ fail() {
   exit 1
 }
 
-# No --minify: it drops `using` from a variable that is read once, and so leaks locks.
 bundle() {
   log=$(tools/deno.sh bundle --outdir "$stage/bundle" "$@" 2>&1) || fail
 }
@@ -44,14 +43,16 @@ rm -rf "$stage"
 mkdir -p "$stage"
 # A few bundled files start much sooner than the many modules. A check loads only
 # main.js, and pg stands apart since its glue would load Node's modules for all.
-bundle main.ts --external ./lib/cli/run.ts
-bundle lib/cli/run.ts --code-splitting --external ./driver.ts
+# --minify drops `using` from a variable that is read once, and so would leak
+# locks from the rest.
+bundle main.ts --minify --external ./lib/cli/start.ts
+bundle lib/cli/start.ts --code-splitting --external ./driver.ts
 bundle lib/postgres/driver.ts
 # Deno reads every file that a dynamic import names outright before it starts.
 includes=
 for file in "$stage"/bundle/*; do
-  sed -E -e 's#"[^"]*/(run|driver)\.ts"#"./\1.js"#' \
-    -e 's#import\(("\./[^"]*")\)#import(import.meta.resolve(\1))#' "$file" >"$stage/next"
+  sed -E -e 's#"[^"]*/(start|driver)\.ts"#"./\1.js"#' \
+    -e 's#import\(("\./[^"]*")\)#import(import.meta.resolve(\1))#g' "$file" >"$stage/next"
   mv "$stage/next" "$file"
   includes="$includes --include $file"
 done

@@ -10,7 +10,6 @@ program=@PROGRAM@
 files='@FILES@'
 noexec=
 IFS=' '
-set -f
 
 fail() {
   echo "Error: $2"
@@ -41,10 +40,19 @@ guarded() (
   done
 )
 
+start() {
+  unset NODE_OPTIONS OTEL_DENO DENO_AUDIT_PERMISSIONS DENO_COMPAT DENO_CONNECTED \
+    DENO_COVERAGE_DIR DENO_LOG DENO_PERMISSION_BROKER_PATH DENO_TRACE_PERMISSIONS \
+    DENO_UNSTABLE_CONTROL_SOCK DENO_V8_FLAGS RUST_LOG
+  export DENO_DIR="$cache/deno" DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
+  set -f
+  exec "$cache/$runtime/deno" run --quiet --no-config --no-lock --no-npm --no-remote \
+    @PERMISSIONS@ "$@"
+}
+
 # Each part appears by one rename, so no other run sees half of it.
 unpack() (
   PATH=/usr/bin:/bin:$PATH
-  set +f
   unset TAR_OPTIONS
   umask 077
   mkdir -p "$cache" && private && chmod 700 "$cache" && guarded "$cache" || exit
@@ -57,6 +65,11 @@ unpack() (
       { sync "$scratch/$part"/*; mv "$scratch/$part" "$cache/"; }
     rm -rf "$scratch"
   done
+  # Deno caches the code that has run by the first wait, which only a write has.
+  scratch=$(mktemp -d "$cache/unpacking.XXXXXX") || exit
+  (start --no-code-cache "$cache/$program/start.js" --dir "$scratch" SetType a t)
+  (start "$cache/$program/start.js" --dir "$scratch" SetType b t)
+  rm -rf "$scratch"
 ) >/dev/null 2>&1 </dev/null
 
 ready() {
@@ -91,10 +104,8 @@ if ! { mine "$base" && ready "$base/auth"; } && ! {
   fail 3 'cannot unpack auth; set XDG_CACHE_HOME to a folder that only you can write, with 100 MB free'
 fi
 
-unset NODE_OPTIONS OTEL_DENO DENO_AUDIT_PERMISSIONS DENO_COMPAT DENO_CONNECTED \
-  DENO_COVERAGE_DIR DENO_LOG DENO_PERMISSION_BROKER_PATH DENO_TRACE_PERMISSIONS \
-  DENO_UNSTABLE_CONTROL_SOCK DENO_V8_FLAGS RUST_LOG
-export DENO_DIR="$cache/deno" DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
-# Opening the code cache takes longer than compiling the program.
-exec "$cache/$runtime/deno" run --quiet --no-config --no-lock --no-npm --no-remote \
-  --no-code-cache @PERMISSIONS@ "$cache/$program/main.js" "$@"
+# Opening the code cache takes longer than compiling the few lines of a check.
+case $* in
+  *CanAccess*) start --no-code-cache "$cache/$program/main.js" "$@" ;;
+  *) start "$cache/$program/start.js" "$@" ;;
+esac

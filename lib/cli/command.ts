@@ -11,7 +11,7 @@ import type { Change } from "../store/commit_queue.ts";
 import { show } from "../text/strings.ts";
 import { parseTime, requireFuture } from "../text/time.ts";
 import type { Answer } from "./answer.ts";
-import { type Arguments, GENERAL, type Options } from "./options.ts";
+import type { Arguments, Options } from "./options.ts";
 
 /** A command with its operands, from the command line or from a file. */
 export interface Step {
@@ -53,11 +53,13 @@ export interface Command {
   note?: string;
   /** Operands for the help. */
   example?: string;
-  /** Those that it takes besides the general ones. */
+  /** Those that it takes besides the usual ones of {@link optionsFor}. */
   options: (keyof Options)[];
   /** The task under which the help shows it. */
   group?: string;
 
+  /** It changes the state, though `Apply` cannot run it. */
+  writes?: true;
   /** It reads every row, so on a database they are loaded at once. */
   whole?: true;
 
@@ -80,7 +82,7 @@ export function stepOf(
 ): Step {
   const { command, operands } = findCommand(commands, words);
   for (const { name } of given) {
-    if (GENERAL.includes(name) || command.options.includes(name)) continue;
+    if (optionsFor(command).includes(name)) continue;
     const message = `invalid option --${name} for ${command.name}`;
     throw new AuthError("invalid_option", message);
   }
@@ -92,6 +94,16 @@ export function stepOf(
   requireCount(command, operands.length + (options["password-file"] ? 1 : 0));
   if (options.until) qualities.until = requireFuture(parseTime(options.until));
   return { command, operands, qualities };
+}
+
+/** All the options that a command takes. */
+export function optionsFor(
+  { options, review, loadReview, change, writes }: Command,
+): (keyof Options)[] {
+  const usual: (keyof Options)[] = ["dir", "database", "json"];
+  if (review || loadReview) usual.push("at");
+  if (change || writes) usual.push("dry-run", "by", "reason");
+  return usual.concat(options);
 }
 
 /** The command that the words start with, and the words after its name. */

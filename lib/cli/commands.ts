@@ -19,6 +19,8 @@ const TABLE: Command["options"] = [
   "encoding",
 ];
 
+/** The first words of the commands that have two. */
+const FAMILIES = ["Import", "Export", "Completions"];
 const DENIALS_GO = "Its denials go too, which can give access.";
 
 /** Loads what few calls need. */
@@ -28,34 +30,28 @@ const csv = (): Promise<typeof import("./csv.ts")> => import("./csv.ts");
 
 type Row = Omit<Command, "name" | "operands" | "options"> & Partial<Command>;
 
-/** What the table of facts says of a command that adds or removes one. */
-function changeBy(name: string): Partial<Command> {
-  const kind = KIND_NAMES.find((kind) => KINDS[kind].commands.includes(name));
-  if (!kind) return {};
-  const how = KINDS[kind].commands[0] === name ? "add" : "remove";
-  return {
-    options: [
-      ...isRule(kind) ? ["all-operations" as const] : [],
-      ...how === "add" && KINDS[kind].ends ? ["until" as const] : [],
-    ],
-    change: (policy, { operands, qualities }) =>
-      policy[how]({ kind, names: operands, ...qualities }),
-  };
+/** What the table of facts says of the commands that add and remove them. */
+const CHANGES = new Map<string, Partial<Command>>();
+for (const kind of KIND_NAMES) {
+  const { commands: [add, remove], ends } = KINDS[kind];
+  const options: Command["options"] = isRule(kind) ? ["all-operations"] : [];
+  const by =
+    (how: "add" | "remove"): Command["change"] =>
+    (policy, { operands, qualities }) =>
+      policy[how]({ kind, names: operands, ...qualities });
+  CHANGES.set(add, {
+    options: ends ? [...options, "until"] : options,
+    change: by("add"),
+  });
+  CHANGES.set(remove, { options, change: by("remove") });
 }
 
 function group(group: string, rows: Row[]): Command[] {
   return rows.map((row) => {
-    const [name] = /^(?:Import |Export |Completions )?\w+/.exec(row.usage)!;
-    const operands = row.usage.slice(name.length).split(" ").slice(1);
-    const command = { name, operands, group, ...changeBy(name), ...row };
-    const options = [...command.options ?? []];
-    if ((row.review || row.loadReview) && name !== "Export spicedb") {
-      options.push("at");
-    }
-    if (command.change || /^(?:Apply|Import|Restore|StartH)/.test(name)) {
-      options.push("dry-run", "by", "reason");
-    }
-    return { ...command, options };
+    const operands = row.usage.split(" ");
+    const name = operands.splice(0, FAMILIES.includes(operands[0]) ? 2 : 1)
+      .join(" ");
+    return { name, operands, group, options: [], ...CHANGES.get(name), ...row };
   });
 }
 
@@ -266,24 +262,28 @@ export const COMMANDS: readonly Command[] = [
 
   ...group("Files", [{
     usage: "Apply FILE",
+    writes: true,
     summary: "Run a file of changes, all or nothing",
     example: "changes.auth",
     options: ["strict", "encoding"],
     run: async (call) => (await onDemand()).apply(call),
   }, {
     usage: "Import csv FILE...",
+    writes: true,
     summary: "Add tables, all or nothing",
     example: "users.csv objects.csv access.csv",
     options: [...TABLE, "split"],
     run: async (call) => (await csv()).importCsv(call),
   }, {
     usage: "Import casbin MODEL POLICY",
+    writes: true,
     summary: "Add a Casbin policy, all or nothing",
     example: "model.conf policy.csv",
     options: ["strict", "encoding"],
     run: async (call) => (await onDemand()).importCasbin(call),
   }, {
     usage: "Import htpasswd FILE",
+    writes: true,
     summary: "Add users with their hashes, all or nothing",
     example: ".htpasswd",
     options: ["strict", "encoding"],
@@ -300,7 +300,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Print the policy for zed import",
     example: "> policy.yaml",
     whole: true,
-    loadReview: async () => (await onDemand()).exportSpiceDb,
+    run: async (call) => (await onDemand()).exportSpiceDb(call),
   }, {
     usage: "Export dot",
     summary: "Print the policy as a Graphviz graph",
@@ -322,6 +322,7 @@ export const COMMANDS: readonly Command[] = [
     loadReview: async () => (await onDemand()).lint,
   }, {
     usage: "StartHistory",
+    writes: true,
     summary: "Record every change from now on",
     run: async ({ auth, options }) =>
       options["dry-run"] ? list([]) : await auth.startHistory(),
@@ -338,6 +339,7 @@ export const COMMANDS: readonly Command[] = [
     run: async (call) => (await onDemand()).backup(call),
   }, {
     usage: "Restore FILE",
+    writes: true,
     summary: "Make the policy exactly that backup",
     example: "backup.json",
     whole: true,

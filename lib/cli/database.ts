@@ -1,12 +1,34 @@
 /** Opens a database for one command. Only this file loads `pg`. */
 import { Auth } from "../auth.ts";
-import { connect } from "../postgres/mod.ts";
+import { FollowerStore } from "../postgres/follower_store.ts";
 import { OnDemandStore } from "../postgres/on_demand_store.ts";
 import { settingsOf } from "../postgres/settings.ts";
+import type { Step } from "./command.ts";
 
-/** With `whole`, it loads the policy at once, since the command reads it all. */
-export async function openDatabase(url: string, whole: boolean): Promise<Auth> {
-  return whole
-    ? await connect(url, { maxStaleMs: 30_000 })
-    : Auth.over(new OnDemandStore(settingsOf(url)));
+/** The policy, whole if the command reads all of it, and else on demand. */
+export async function openDatabase(
+  url: string,
+  { command, operands }: Step,
+): Promise<Auth> {
+  // Working through a large file takes time: a second more for each megabyte.
+  const bytes = command.writes
+    ? operands.reduce((sum, path) => sum + sizeOf(path), 0)
+    : 0;
+  const settings = {
+    ...settingsOf(url),
+    extraSeconds: Math.floor(bytes / 2 ** 20),
+  };
+  return Auth.over(
+    command.whole
+      ? await FollowerStore.open(settings, 30_000)
+      : new OnDemandStore(settings),
+  );
+}
+
+function sizeOf(path: string): number {
+  try {
+    return Deno.statSync(path).size;
+  } catch {
+    return 0;
+  }
 }

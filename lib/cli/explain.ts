@@ -3,7 +3,7 @@ import { quoteWord } from "../formats/shell_words.ts";
 import { commandFor } from "../policy/changes.ts";
 import { type Allowance, type Denial, linksOf } from "../policy/explain.ts";
 import type { Fact, FactKind } from "../policy/facts.ts";
-import { DOT_SEGMENT } from "../policy/pattern.ts";
+import { hasDotSegment } from "../policy/pattern.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
 import type { Naming } from "../policy/view.ts";
 import { figure, show, sorted } from "../text/strings.ts";
@@ -104,7 +104,7 @@ function whyDenied(
       : `user ${show(user)} is in ${named("domain", domains)}`,
     `object ${show(object)} has ${named("type", types)}`,
     `${named("domain", holders)} may ${show(operation)} ${show(object)}`,
-    ...DOT_SEGMENT.test(object)
+    ...hasDotSegment(object)
       ? ["no wildcard matches a name with a . or .. segment"]
       : [],
     ...advice,

@@ -1,8 +1,8 @@
 /** `--help` and `--version`. */
 import config from "../../deno.json" with { type: "json" };
 import { type Answer, document } from "./answer.ts";
-import { type Command, familyOf, findCommand } from "./command.ts";
-import { GENERAL, type Option, OPTIONS } from "./options.ts";
+import { type Command, familyOf, findCommand, optionsFor } from "./command.ts";
+import { type Option, OPTIONS } from "./options.ts";
 
 /** The name and the version. */
 export function version(): Answer {
@@ -42,7 +42,7 @@ function overview(commands: readonly Command[]): string[] {
 
 function page(command: Command): string[] {
   const options = OPTIONS.filter(({ name }) =>
-    GENERAL.includes(name) || command.options.includes(name)
+    optionsFor(command).includes(name)
   );
   return [
     `Usage: auth [options] ${command.usage}`,

@@ -4,7 +4,6 @@ import { parseModel } from "../formats/casbin/model.ts";
 import { tablesOf, writeTables } from "../formats/csv/export.ts";
 import { readInput } from "../formats/input.ts";
 import { toSpiceDb } from "../formats/spicedb.ts";
-import type { Snapshot } from "../policy/snapshot.ts";
 import { type Answer, document } from "./answer.ts";
 import type { Call } from "./command.ts";
 import { progress } from "./terminal.ts";
@@ -30,6 +29,6 @@ export async function exportCsv(
 }
 
 /** `Export spicedb` */
-export function exportSpiceDb(view: Snapshot): Answer {
-  return document(toSpiceDb(view));
+export function exportSpiceDb({ auth }: Call): Promise<Answer> {
+  return auth.review((view) => document(toSpiceDb(view)));
 }

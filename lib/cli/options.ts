@@ -43,12 +43,14 @@ export type Option = typeof OPTIONS[number];
 
 /** Every option. `value` is what its value is called, if it takes one. */
 export const OPTIONS = Object.entries(SUMMARIES).map(([usage, summary]) => {
-  const [name, value = "", many] = usage.split(/ |(\.\.\.)/).filter(Boolean);
-  return { name: name as keyof Options, value, many, summary };
+  const [name, value = ""] = usage.replace("...", "").split(" ");
+  return {
+    name: name as keyof Options,
+    value,
+    many: usage.endsWith("..."),
+    summary,
+  };
 });
-
-/** The options that every command takes. */
-export const GENERAL: (keyof Options)[] = ["dir", "database", "json"];
 
 /** The arguments, split where the command starts. */
 export interface Arguments {
@@ -73,8 +75,9 @@ export function parseArguments(args: readonly string[]): Arguments {
     mistake ??= new AuthError("invalid_option", message);
   };
 
-  while (/^-./s.test(words[0] ?? "")) {
-    const [, flag, inline] = /^([^=]*)(?:=(.*))?$/s.exec(words.shift()!)!;
+  while (words[0]?.startsWith("-") && words[0] !== "-") {
+    const [flag, ...rest] = words.shift()!.split("=");
+    const inline = rest.length > 0 ? rest.join("=") : undefined;
     if (flag === "--" && inline === undefined) break;
     const option = OPTIONS.find(({ name }) => flag === `--${name}`);
     const value = option?.value ? inline ?? words.shift() : inline;

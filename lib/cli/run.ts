@@ -69,7 +69,7 @@ async function dispatch(
   await using auth = database
     ? await (await import("./database.ts")).openDatabase(
       database,
-      command.whole === true,
+      step,
     )
     : Auth.open(dir);
   const warnings: string[] = [];

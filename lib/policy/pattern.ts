@@ -13,7 +13,10 @@ const TOKEN = /\\.|\*\*|./gsu;
 const SLASH = 0x2f;
 
 /** No wildcard gives a right to a name that has one. */
-export const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
+export function hasDotSegment(name: string): boolean {
+  return (name[0] === "." || name.includes("/.")) &&
+    /(?:^|\/)\.\.?(?:\/|$)/.test(name);
+}
 
 /** Refuses a malformed pattern. */
 export function requirePattern(text: string): void {
@@ -30,7 +33,7 @@ export function canMatch(text: string): boolean {
     TOKEN,
     (token) => /^[*?]/.test(token) ? "x" : token.replace(ESCAPE, "$1"),
   );
-  return LITERAL.exec(text)![0] === text || !DOT_SEGMENT.test(sample);
+  return LITERAL.exec(text)![0] === text || !hasDotSegment(sample);
 }
 
 /** A well-formed pattern. Most are never tried, so it is compiled late. */
@@ -53,7 +56,7 @@ class Pattern {
   matches(name: string, forDenial: boolean): boolean {
     if (this.#rest === "") return name === this.prefix;
     if (!name.startsWith(this.prefix)) return false;
-    if (!forDenial && DOT_SEGMENT.test(name)) return false;
+    if (!forDenial && hasDotSegment(name)) return false;
     const steps = this.#steps ??= this.#rest.match(TOKEN)!.map(stepOf);
 
     // fits[n]: the first n steps match what has been read of the name.

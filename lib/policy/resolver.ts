@@ -4,7 +4,7 @@ import { decide, type Holder, type Subject, type Target } from "./decision.ts";
 import type { Tables } from "./facts.ts";
 import { Memo } from "./memo.ts";
 import { above, type Reach } from "./nesting.ts";
-import { DOT_SEGMENT } from "./pattern.ts";
+import { hasDotSegment } from "./pattern.ts";
 import { PatternTable } from "./pattern_table.ts";
 import { ALL, type Rights, type Table } from "./table.ts";
 
@@ -115,7 +115,7 @@ export class Resolver {
   #resolveObject(object: string): Target {
     if (!isName(object)) return NOTHING;
     const types = [...this.reachOfObject(object).keys()];
-    const deniable = DOT_SEGMENT.test(object)
+    const deniable = hasDotSegment(object)
       ? [...this.reachOfObject(object, true).keys()]
       : types;
     const target = { types, deniable, grants: this.tables.grants.get(object) };

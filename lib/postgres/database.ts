@@ -5,6 +5,7 @@ import type { Draft } from "../policy/draft.ts";
 import type { AnyRow, TableName, Tables } from "../policy/facts.ts";
 import { TABLES } from "../policy/facts.ts";
 import { decodeValue, encodeValue } from "../policy/json/row.ts";
+import { Memo } from "../policy/memo.ts";
 import { toAscii, toJson } from "../text/strings.ts";
 import { type Connection, type Fields, sqlStateOf } from "./connection.ts";
 
@@ -62,11 +63,18 @@ export function decodeRows(
       table,
     ) => [table, new Map<string, AnyRow | undefined>()]),
   );
+  // Rows never change in place, so the many that are alike can be one.
+  const lists = new Memo<string, AnyRow>(2 ** 26);
+  const decode = (value: string): AnyRow =>
+    value[0] === "["
+      ? lists.get(value) ??
+        lists.keep(value, decodeValue(value), 100 + value.length)
+      : decodeValue(value);
   for (const [table, name, value] of rows) {
     try {
       tables.get(table as TableName)!.set(
         JSON.parse(name!),
-        value === null ? undefined : decodeValue(value!),
+        value === null ? undefined : decode(value!),
       );
     } catch {
       throw new AuthError("state_damaged", "the database has a damaged row");
@@ -103,10 +111,12 @@ export class Database {
   }
 
   /** Starts a transaction, shuts out other writers, and sets up what is missing. */
-  async beginWriting(): Promise<Head & { keepsHistory: boolean }> {
+  async beginWriting(
+    idleSeconds: number,
+  ): Promise<Head & { keepsHistory: boolean }> {
     const begin = `BEGIN ISOLATION LEVEL READ COMMITTED;
       SET LOCAL lock_timeout = '${LIMITS.lockSeconds}s';
-      SET LOCAL idle_in_transaction_session_timeout = '${LIMITS.databaseIdleSeconds}s';
+      SET LOCAL idle_in_transaction_session_timeout = '${idleSeconds}s';
       SELECT set_config('synchronous_commit', 'on', true)
         WHERE current_setting('synchronous_commit') = 'off'`;
     for (;;) {
@@ -140,9 +150,9 @@ export class Database {
     return { head: this.#headIn(rows), commits };
   }
 
-  /** Every row of these tables. */
-  whole(tables: TableName[]): Promise<Fields[]> {
-    return this.#rows("WHERE kind = ANY($1)", [tables]);
+  /** Every row of a table. */
+  whole(table: TableName): Promise<Fields[]> {
+    return this.#rows("WHERE kind = $1", [table]);
   }
 
   /** The rows of these names. */

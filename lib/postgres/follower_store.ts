@@ -26,11 +26,25 @@ export class FollowerStore implements Store {
   #lostAt = -Infinity;
   #trouble = "";
 
-  constructor(settings: Settings, maxStaleMs: number) {
+  private constructor(settings: Settings, maxStaleMs: number) {
     this.id = settings.place;
     this.#settings = settings;
     this.#maxStaleMs = maxStaleMs;
     this.#session = new Session(settings);
+  }
+
+  /** A store that has loaded the policy. */
+  static async open(
+    settings: Settings,
+    maxStaleMs: number,
+  ): Promise<FollowerStore> {
+    const store = new FollowerStore(settings, maxStaleMs);
+    try {
+      return await store.read(() => store);
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
   }
 
   exists(): boolean {

@@ -35,12 +35,5 @@ export async function connect(
       "maxStaleMs must be a positive number",
     );
   }
-  const auth = Auth.over(new FollowerStore(settingsOf(url), maxStaleMs));
-  try {
-    await auth.refresh();
-    return auth;
-  } catch (error) {
-    await auth[Symbol.asyncDispose]();
-    throw error;
-  }
+  return Auth.over(await FollowerStore.open(settingsOf(url), maxStaleMs));
 }

@@ -189,8 +189,7 @@ async function fetchWanted(
       results.push(await database.mentioning(name, [...needles]));
     }
   }
-  // One by one, so that a small table is found by the index.
-  for (const name of whole) results.push(await database.whole([name]));
+  for (const name of whole) results.push(await database.whole(name));
   if (named.length > 0) results.push(await database.named(named));
   for (
     const [name, rows] of decodeRows(results.values().flatMap((rows) => rows))

@@ -38,13 +38,15 @@ export class Replica {
     // Its past is not the database's, or is too far back.
     const loadedAt = performance.now();
     const latest = locked ?? await database.beginReading();
-    const rows = decodeRows(
-      latest.token ? await database.whole([...TABLES.keys()]) : [],
-    );
+    const tables = new MemoryTables();
+    for (const name of latest.token ? TABLES.keys() : []) {
+      const rows = decodeRows(await database.whole(name));
+      tables.change((table) => rows.get(table));
+    }
     if (!locked && latest.token) await database.end("ROLLBACK");
     if (this.head !== from) return;
-    this.tables = new MemoryTables();
-    this.advance(latest.token ? latest : NO_HEAD, (table) => rows.get(table));
+    this.tables = tables;
+    this.head = latest.token ? latest : NO_HEAD;
     this.confirm(loadedAt);
   }
 

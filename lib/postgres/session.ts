@@ -154,8 +154,11 @@ export class Session {
       );
     }
     try {
-      return await this.#database!
-        [how === "read" ? "beginReading" : "beginWriting"]();
+      return how === "read"
+        ? await this.#database!.beginReading()
+        : await this.#database!.beginWriting(
+          LIMITS.databaseIdleSeconds + this.#settings.extraSeconds,
+        );
     } catch (error) {
       if (isOld && this.#database!.connection.isLost) {
         return await this.#begin(how);

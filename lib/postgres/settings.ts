@@ -18,6 +18,8 @@ export interface Settings {
   tls: (object | false)[];
   connectMs: number;
   schema: string;
+  /** How much longer than usual a writer may compute while it holds the lock. */
+  extraSeconds: number;
   /** For messages: it has no password. */
   place: string;
 }
@@ -103,6 +105,7 @@ export function settingsOf(url: string): Settings {
     tls: tlsOf(get, host),
     connectMs: 1000 * whole("connect_timeout", 10),
     schema,
+    extraSeconds: 0,
     place: `schema ${show(schema)} of database ${show(database)} at ${
       show(host)
     }:${port}`,

@@ -3,7 +3,6 @@
 const SURROGATE = /[\ud800-\udfff]/;
 // deno-lint-ignore no-control-regex
 const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028\u2029]/;
-const NOT_PLAIN = /[^ !#-[\]-~]/;
 const LEFT_BY_JSON = /[\x7f-\x9f\u2028\u2029]/g;
 
 /** Orders by code point, which is the order of `LC_ALL=C sort` on UTF-8. */
@@ -29,8 +28,20 @@ export function sorted(names: Iterable<string>): string[] {
 
 /** JSON on one line, with nothing in it that could drive a terminal. */
 export function toJson(value: unknown): string {
-  if (typeof value === "string" && !NOT_PLAIN.test(value)) return `"${value}"`;
+  if (typeof value === "string" && isPlain(value)) return `"${value}"`;
   return JSON.stringify(value).replace(LEFT_BY_JSON, escape);
+}
+
+/** Whether it is printable ASCII that JSON does not escape. */
+export function isPlain(text: string): boolean {
+  // A regular expression would first have to be compiled, which a check notices.
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 0x20 || code > 0x7e || code === 0x22 || code === 0x5c) {
+      return false;
+    }
+  }
+  return true;
 }
 
 /** The same JSON, with all that is not ASCII escaped. */

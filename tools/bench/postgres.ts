@@ -158,7 +158,7 @@ const WATCHER = [
   `const now = ${now};`,
   `for (let turns = 0, last; turns <= ${
     2 * ROUNDS
-  }; await new Promise((wake) => setTimeout(wake, 0))) {`,
+  }; await new Promise((wake) => setImmediate(wake))) {`,
   '  const allowed = auth.canAccess("edit", "user1", "memo");',
   "  if (allowed !== last) console.log(now()), turns++;",
   "  last = allowed;",

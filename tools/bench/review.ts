@@ -2,13 +2,8 @@
 import { Auth } from "../../lib/mod.ts";
 import { type Call, type Cost, race, run } from "./measure.ts";
 import { comparison, table } from "./report.ts";
-import {
-  auth,
-  canAccess,
-  times,
-  type Workload,
-  type Workloads,
-} from "./workloads.ts";
+import type { Workload, Workloads } from "./workloads.ts";
+import { auth, canAccess, times } from "./workloads.ts";
 
 type Costs = Record<
   "set" | "drySet" | "recorded" | "import" | "dryRestore" | "lint",

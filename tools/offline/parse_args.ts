@@ -15,7 +15,8 @@ export function parseArgs(
   for (const name of boolean) parsed[name] = false;
   for (const name of collect) parsed[name] = [];
   for (const arg of args) {
-    const [, name, value] = /^--([^=]+)=(.*)$/s.exec(arg) ?? [];
+    const at = arg.indexOf("=");
+    const [name, value] = [arg.slice(2, Math.max(at, 0)), arg.slice(at + 1)];
     if (boolean.includes(name)) parsed[name] = value !== "false";
     else if (collect.includes(name)) (parsed[name] as string[]).push(value);
     else if (string.includes(name)) parsed[name] = value;

@@ -3,8 +3,8 @@
  * Node differ, an allow row gets what both match and a deny row what either does.
  */
 import { invalid } from "../input.ts";
-import { escape, isWild, patternOf, readRegex, textOf } from "./regex.ts";
 import type { Reading, Steps } from "./regex.ts";
+import { escape, isWild, patternOf, readRegex, textOf } from "./regex.ts";
 
 /** One name, or all that a pattern matches. */
 export type Shape = { kind: "name"; text: string } | {

@@ -128,12 +128,10 @@ class LongRights implements Rights {
     const found = this.#found.get(operation);
     if (found !== undefined) return found ?? undefined;
     // Searches must not go on for ever, nor their results pile up.
-    if (
-      this.#whole || this.#found.size > 64 ||
-      !/^(?![,:\]])[^]{0,200}$/.test(operation) || typeof operation !== "string"
-    ) {
-      return this.#parsed().get(operation);
-    }
+    const isSought = !this.#whole && this.#found.size < 64 &&
+      typeof operation === "string" &&
+      operation.length < 200 && !",:]".includes(operation[0] ?? "a");
+    if (!isSought) return this.#parsed().get(operation);
     const names = this.#search(operation);
     this.#found.set(operation, names ?? NO_LIST);
     return names;

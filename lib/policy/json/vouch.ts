@@ -4,41 +4,35 @@
  * vouch for is left to parse.ts, which also says what is wrong.
  */
 import { AuthError } from "../../error.ts";
+import { LineReader, type Read } from "../../text/line_reader.ts";
 import { compare, toJson } from "../../text/strings.ts";
-import type { AnyRow, FactKind, TableName } from "../facts.ts";
+import type { AnyRow, FactKind } from "../facts.ts";
 import { isNesting, perTable, TABLES } from "../facts.ts";
 import { findCycle } from "../nesting.ts";
 import type { Names } from "../table.ts";
 import { checkerFor } from "../validate.ts";
-import type { Extent, Extents } from "./layout.ts";
+import type { Extents } from "./layout.ts";
 import { ABSENT, count, isNewer, requireRowsFit } from "./layout.ts";
 import { scanRow } from "./parse.ts";
 import { encodeValue, nameIn } from "./row.ts";
 import { Scanner } from "./scanner.ts";
 
-/** A usual hash, up to the end of its costs. The rest has no bearing on any rule. */
-const USUAL_HASH =
-  /"\$argon2id\$v=19\$m=\d+,t=\d+,p=\d+\$(?=[A-Za-z0-9+/]{22}\$[A-Za-z0-9+/]{43}",?\n)/y;
 /** A name that stands in the file as it is. */
 // deno-lint-ignore no-control-regex
 const PLAIN_NAME = /"[^"\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\uffff]*": /y;
+/** The salt, the tag and the closing quote of a usual hash. */
+const [SALT, TAIL] = [22, 22 + 1 + 43 + 1];
 
-interface Scanned {
-  /** In order. */
-  names: string[];
-  /** Each different value, with how many rows have it. */
-  values: Map<string, { row: AnyRow; rows: number }>;
-  /** The nestings, if the table has such. */
-  parents: Map<string, Names>;
+/** A value, and how many rows have it. */
+interface Value {
+  row: AnyRow;
+  rows: number;
 }
 
 /** Where the tables are, if the file is sound and has just that layout. */
-export function vouchFor(bytes: Uint8Array): Extents | undefined {
+export function vouchFor(read: Read, size: number): Extents | undefined {
   try {
-    return extentsOf(
-      new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes),
-      bytes.length,
-    );
+    return extentsOf(new LineReader(read), size);
   } catch (error) {
     if (error instanceof AuthError || error instanceof TypeError) {
       return undefined;
@@ -47,74 +41,79 @@ export function vouchFor(bytes: Uint8Array): Extents | undefined {
   }
 }
 
-function extentsOf(text: string, size: number): Extents | undefined {
-  const version = Number(
-    /^\{\n"version": ([12]),/.exec(text.slice(0, 20))?.[1],
-  );
-  const scanned = new Map<TableName, Scanned>();
-  let [at, byte] = [14, 14];
-  const skipTo = (next: number): number => {
-    byte += size === text.length
-      ? next - at
-      : new TextEncoder().encode(text.slice(at, next)).length;
-    at = next;
-    return byte;
+function extentsOf(lines: LineReader, size: number): Extents | undefined {
+  const version = lines.take("{") &&
+    [1, 2].find((number) => lines.take(`"version": ${number},`));
+  if (!version) return undefined;
+  const extents = { ...perTable<Extents>(() => ABSENT), version };
+  const declared = {
+    user: new SortedNames(),
+    domain: new SortedNames(),
+    type: new SortedNames(),
   };
-  const extents = perTable<Extents>((table): Extent | undefined => {
-    const head = `,\n"${table}": {\n`;
-    if (!version || !text.startsWith(head, at)) {
-      return isNewer(table) ? ABSENT : undefined;
+  /** A value may name what a later table declares. */
+  const checksOfValues: (() => void)[] = [];
+  let more = true;
+  for (const [table, kind] of TABLES) {
+    if (!more || !lines.take(`"${table}": {`)) {
+      if (isNewer(table)) continue;
+      return undefined;
     }
-    const start = skipTo(at + head.length);
-    const rows = scan(text, at, TABLES.get(table)!);
-    if (!rows || rows.names.length === 0 && isNewer(table)) return undefined;
-    scanned.set(table, rows);
-    const end = skipTo(rows.end);
-    const extent = {
-      ...ABSENT,
-      start,
-      end: rows.names.length > 0 ? end : start,
-    };
-    for (const value of rows.values.values()) {
-      count(extent, table, value.row, value.rows);
-    }
-    requireRowsFit(table, extent.rows);
-    return version === 1 && extent.newer > 0 ? undefined : extent;
-  });
-  if (
-    Object.values(extents).includes(undefined!) || text.slice(at) !== "\n}\n"
-  ) return undefined;
-
-  const finders = new Map(
-    [...scanned].map(([table, { names }]) => [table, finderOf(names)]),
-  );
-  for (const [table, { names, values, parents }] of scanned) {
     const check = checkerFor(
       table,
-      (entity, name) => finders.get(`${entity}s`)!(name),
+      (entity, name) => declared[entity].has(name),
     );
-    for (const name of names) check(name);
-    for (const { row } of values.values()) check(undefined, row);
-    if (findCycle(parents)) return undefined;
+    const names = Object.entries(declared).find(([entity]) =>
+      table === `${entity}s`
+    )?.[1];
+    const parents = isNesting(kind) ? new Map<string, Names>() : undefined;
+    const start = lines.position;
+    const values = scan(lines, kind, (name, row) => {
+      check(name);
+      names?.add(name);
+      if (parents && (row as Names).size > 0) parents.set(name, row as Names);
+    });
+    if (!values || parents && findCycle(parents)) return undefined;
+    checksOfValues.push(() =>
+      values.forEach(({ row }) => check(undefined, row))
+    );
+
+    const extent = extents[table] = {
+      ...ABSENT,
+      start,
+      end: values.size > 0 ? lines.position + 1 : start,
+    };
+    for (const { row, rows } of values.values()) {
+      count(extent, table, row, rows);
+    }
+    requireRowsFit(table, extent.rows);
+    if (
+      version === 1 && extent.newer > 0 || isNewer(table) && extent.rows === 0
+    ) return undefined;
+    more = lines.take("},");
+    if (!more && !lines.take("}")) return undefined;
   }
-  return { ...extents, version };
+  if (more || !lines.take("}") || lines.position !== size) return undefined;
+  for (const check of checksOfValues) check();
+  return extents;
 }
 
-/** The rows from a position on, and the position after the closing brace. */
+/** Visits the rows up to a table's closing brace, and gives their values. */
 function scan(
-  text: string,
-  at: number,
+  lines: LineReader,
   kind: FactKind,
-): Scanned & { end: number } | undefined {
-  const [names, values, parents]: [
-    string[],
-    Scanned["values"],
-    Scanned["parents"],
-  ] = [[], new Map(), new Map()];
-  const nests = isNesting(kind);
-  let [last, lastKey, value] = ["", "", { row: null as AnyRow, rows: 0 }];
-  for (let more = text[at] !== "}"; more;) {
-    const end = text.indexOf("\n", at);
+  visit: (name: string, row: AnyRow) => void,
+): Map<string, Value> | undefined {
+  const values = new Map<string, Value>();
+  const last = {
+    name: "",
+    json: "",
+    isUsual: false,
+    value: undefined as Value | undefined,
+  };
+  for (let more = lines.peek() !== -1 && lines.text[lines.at] !== "}"; more;) {
+    const end = lines.peek();
+    const { text, at } = lines;
     more = text[end - 1] === ",";
     PLAIN_NAME.lastIndex = at;
     const isPlain = PLAIN_NAME.test(text);
@@ -125,43 +124,77 @@ function scan(
     if (end < start || !isPlain && !text.startsWith(`${toJson(name)}: `, at)) {
       return undefined;
     }
-    if (isPlain ? last >= name : compare(last, name) >= 0) return undefined;
-    names.push(last = name);
-
-    USUAL_HASH.lastIndex = start;
-    const stop = more ? end - 1 : end;
-    const key = text.slice(
-      start,
-      kind === "user" && USUAL_HASH.test(text) ? USUAL_HASH.lastIndex : stop,
-    );
-    if (key !== lastKey || value.rows === 0) {
-      const known = values.get(key);
-      const row = known ? known.row : rowIn(text.slice(start, stop), kind);
-      if (row === undefined) return undefined;
-      values.set(lastKey = key, value = known ?? { row, rows: 0 });
+    if (isPlain ? last.name >= name : compare(last.name, name) >= 0) {
+      return undefined;
     }
-    value.rows++;
-    if (nests && key !== "[]") parents.set(name, value.row as Names);
-    at = end + 1;
+
+    // Hashes that differ only in their random parts are alike to every rule.
+    const stop = more ? end - 1 : end;
+    const isUsual = kind === "user" && stop - start > TAIL &&
+      isUsualTail(text, stop - TAIL);
+    const json = text.slice(start, isUsual ? stop - TAIL : stop);
+    if (!last.value || json !== last.json || isUsual !== last.isUsual) {
+      const key = isUsual ? `${json}\n` : json;
+      last.value = values.get(key);
+      if (!last.value) {
+        const row = rowIn(text.slice(start, stop), kind);
+        if (row === undefined) return undefined;
+        values.set(key, last.value = { row, rows: 0 });
+      }
+      last.json = json;
+      last.isUsual = isUsual;
+    }
+    last.value.rows++;
+    visit(last.name = name, last.value.row);
+    lines.at = end + 1;
   }
-  return text[at] === "}" ? { names, values, parents, end: at + 1 } : undefined;
+  return values;
+}
+
+let isBase64: Uint8Array | undefined;
+
+/** A table is several times quicker here than a regular expression. */
+function isUsualTail(text: string, start: number): boolean {
+  const table = isBase64 ??= Uint8Array.from(
+    { length: 128 },
+    (_, code) => +/[A-Za-z0-9+/]/.test(String.fromCharCode(code)),
+  );
+  let digits = 0;
+  for (let at = start; at < start + TAIL; at++) {
+    digits += table[text.charCodeAt(at)] ?? 0;
+  }
+  return digits === TAIL - 2 && text[start + SALT] === "$" &&
+    text[start + TAIL - 1] === '"';
 }
 
 /** The row, if it would be written as just that JSON. */
 function rowIn(json: string, kind: FactKind): AnyRow | undefined {
   const row = scanRow(new Scanner(json), kind);
-  const isEmpty = (row: AnyRow): boolean =>
-    (row as Names | null)?.size === 0 ||
-    row instanceof Map && row.values().some(isEmpty);
-  return encodeValue(row) === json && (isNesting(kind) || !isEmpty(row))
+  return encodeValue(row) === json && (isNesting(kind) || !hasEmptyPart(row))
     ? row
     : undefined;
 }
 
-/** Looks up sorted names. It is quickest if they are asked for in order. */
-function finderOf(names: string[]): (name: string) => boolean {
-  let next = 0;
-  let all: Set<string> | undefined;
-  return (name) =>
-    names[next] === name ? ++next > 0 : (all ??= new Set(names)).has(name);
+function hasEmptyPart(row: AnyRow): boolean {
+  return (row as Names | null)?.size === 0 ||
+    row instanceof Map && [...row.values()].some(hasEmptyPart);
+}
+
+/** Names in order. They are found quickest if they are asked for in order. */
+class SortedNames {
+  readonly #names: string[] = [];
+  #next = 0;
+  #all: Set<string> | undefined;
+
+  add(name: string): void {
+    this.#names.push(name);
+  }
+
+  has(name: string): boolean {
+    if (this.#names[this.#next] === name) return ++this.#next > 0;
+    if (this.#all?.size !== this.#names.length) {
+      this.#all = new Set(this.#names);
+    }
+    return this.#all.has(name);
+  }
 }

@@ -1,7 +1,7 @@
 import { SEPARATOR, type Span } from "../../policy/json/layout.ts";
 import { damagedRow, nameIn } from "../../policy/json/row.ts";
 import { Memo } from "../../policy/memo.ts";
-import { compare, toJson } from "../../text/strings.ts";
+import { compare, isPlain, toJson } from "../../text/strings.ts";
 import type { Pages } from "./pages.ts";
 
 const BLOCK_BYTES = 1024;
@@ -30,14 +30,14 @@ export class Blocks {
   /** The block that has the name's row, or would have it. It is not empty. */
   find(name: string): number {
     let low = 0;
-    // The built-in order differs from that of code points only from here on.
-    const isPlain = !/[\ud800-\uffff]/.test(name);
+    // Against ASCII, the built-in order is that of code points.
+    const isAscii = isPlain(name);
     const names = this.#names ??= new Array(this.count);
     for (let high = this.count; high - low > 1;) {
       const middle = (low + high) >>> 1;
       const first = names[middle] ??= this.#firstName(middle, high);
       const isAbove = first === "" ||
-        (isPlain ? first > name : compare(first, name) > 0);
+        (isAscii ? first > name : compare(first, name) > 0);
       if (isAbove) high = middle;
       else low = middle;
     }

@@ -12,11 +12,11 @@ import type { Extents } from "../../policy/json/layout.ts";
 import { requireBytesFit, serialise } from "../../policy/json/layout.ts";
 import { parseState } from "../../policy/json/parse.ts";
 import { vouchFor } from "../../policy/json/vouch.ts";
+import type { Read } from "../../text/line_reader.ts";
 import { show } from "../../text/strings.ts";
 import { entryFor, writeIndex } from "./index_file.ts";
 import { tryLock } from "./lock.ts";
 import { OpenFile } from "./open_file.ts";
-import type { Read } from "./pages.ts";
 import { openIndexed, State } from "./state.ts";
 
 /** Opens the state at a path. Where nothing is yet, the policy is empty. */
@@ -78,13 +78,12 @@ function parseWhole(path: string, file: OpenFile): State {
   const { stamp } = file;
   const settled = isSettled(stamp);
   requireBytesFit(stamp.size);
-  const original = file.read(0, stamp.size);
-  const laidOut = vouchFor(original);
-  if (laidOut && settled) {
-    restoreIndex(path, stamp, laidOut);
-    return new State(file.read, laidOut, file);
-  }
-  if (laidOut) return new State(readerOf(original), laidOut, file);
+  // A file that may still be changing is read once, and used from memory.
+  const read = settled ? file.read : readerOf(file.read(0, stamp.size));
+  const laidOut = vouchFor(read, stamp.size);
+  if (laidOut && settled) restoreIndex(path, stamp, laidOut);
+  if (laidOut) return new State(read, laidOut, file);
+  const original = read(0, stamp.size);
   let tables;
   try {
     tables = parseState(original);

@@ -39,7 +39,7 @@ export class OpenFile {
     end: number,
     buffer?: Uint8Array,
   ): Uint8Array => {
-    const length = Math.min(end, this.stamp.size) - start;
+    const length = Math.max(0, Math.min(end, this.stamp.size) - start);
     const bytes = buffer?.subarray(0, length) ?? new Uint8Array(length);
     try {
       this.#file.seekSync(start, Deno.SeekMode.Start);

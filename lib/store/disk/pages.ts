@@ -1,25 +1,20 @@
 import { Memo } from "../../policy/memo.ts";
+import type { Read } from "../../text/line_reader.ts";
 
-const PAGE_BYTES = 2 ** 15;
+/** A command touches few pages, and is quickest with small ones. */
+const FIRST_PAGES = { count: 128, bytes: 2 ** 12 };
+const LATER_PAGE_BYTES = 2 ** 15;
 const SCAN_BYTES = 2 ** 16;
 const CACHE_BYTES = 16 * 2 ** 20;
-
-/**
- * Gives the bytes from `start` up to `end`, or the end of the file. It may put
- * them in `buffer`, which is large enough if it is given.
- */
-export type Read = (
-  start: number,
-  end: number,
-  buffer?: Uint8Array,
-) => Uint8Array;
 
 /** Random access to a file, which reads only the pages that are touched. */
 export class Pages {
   readonly read: Read;
   readonly #cache = new Memo<number, Uint8Array>(CACHE_BYTES);
   #page: Uint8Array = new Uint8Array();
-  #pageStart = -PAGE_BYTES;
+  #pageStart = -1;
+  #pageBytes = FIRST_PAGES.bytes;
+  #reads = 0;
 
   constructor(read: Read) {
     this.read = read;
@@ -54,7 +49,7 @@ export class Pages {
   text(start: number, end: number): string {
     const offset = this.#turnTo(start);
     return utf8.decode(
-      end <= this.#pageStart + PAGE_BYTES
+      end <= this.#pageStart + this.#page.length
         ? this.#page.subarray(offset, offset + end - start)
         : this.read(start, end),
     );
@@ -62,15 +57,25 @@ export class Pages {
 
   /** Makes the position's page the current one, and gives the offset in it. */
   #turnTo(position: number): number {
-    const offset = position % PAGE_BYTES;
+    if (this.#reads === FIRST_PAGES.count) {
+      this.#reads++;
+      this.#cache.clear();
+      this.#pageStart = -1;
+      this.#pageBytes = LATER_PAGE_BYTES;
+    }
+    const offset = position % this.#pageBytes;
     const start = position - offset;
     if (start !== this.#pageStart) {
-      const end = start + PAGE_BYTES;
-      this.#page = this.#cache.get(start) ??
-        this.#cache.keep(start, this.read(start, end), PAGE_BYTES);
+      this.#page = this.#cache.get(start) ?? this.#load(start);
       this.#pageStart = start;
     }
     return offset;
+  }
+
+  #load(start: number): Uint8Array {
+    this.#reads++;
+    const page = this.read(start, start + this.#pageBytes);
+    return this.#cache.keep(start, page, this.#pageBytes);
   }
 }
 

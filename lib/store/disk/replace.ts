@@ -12,10 +12,9 @@ import type { Layout } from "../../policy/json/layout.ts";
 import { show } from "../../text/strings.ts";
 import { entryFor, writeIndex } from "./index_file.ts";
 import type { Lock } from "./lock.ts";
-import type { Read } from "./pages.ts";
 import type { State } from "./state.ts";
+import { writePieces } from "./write_pieces.ts";
 
-const COPY_BYTES = 2 ** 20;
 /** The rename sets the file's change time, and comes within this time. */
 const RENAME_MS = 100;
 
@@ -38,7 +37,7 @@ export async function replace(
     // A first state is its folder's owner's, even if root writes it.
     const like = before ?? { ...folder.statSync(), mode: 0o600 };
     using file = createLike(temporary, like);
-    await writePieces(file, pieces, old.read);
+    await writePieces(file, temporary, pieces, old.read);
     const settled = new Date(Date.now() - SETTLING_MS - 1);
     file.utimeSync(settled, settled);
     for (
@@ -75,37 +74,6 @@ export async function replace(
     throw new AuthError("state_unwritable", `${what}: ${causeOf(error)}`);
   });
   companion?.settle(true);
-}
-
-async function writePieces(
-  file: Deno.FsFile,
-  pieces: Layout["pieces"],
-  read: Read,
-): Promise<void> {
-  const buffer = new Uint8Array(COPY_BYTES);
-  let filled = 0;
-  const flush = async (): Promise<void> => {
-    for (let at = 0; at < filled;) {
-      at += await file.write(buffer.subarray(at, filled));
-    }
-    filled = 0;
-  };
-  for (const piece of pieces) {
-    const fresh = piece instanceof Uint8Array;
-    let { start, end } = fresh ? { start: 0, end: piece.length } : piece;
-    while (start < end) {
-      const room = buffer.subarray(filled, filled + end - start);
-      const stop = start + room.length;
-      const bytes = fresh
-        ? piece.subarray(start, stop)
-        : read(start, stop, room);
-      if (bytes.buffer !== room.buffer) room.set(bytes);
-      start = stop;
-      filled += room.length;
-      if (filled === buffer.length) await flush();
-    }
-  }
-  await flush();
 }
 
 /** The folders above a first state file may be as new as it is. */

@@ -1,10 +1,11 @@
 import { stampAt } from "../../files/stamp.ts";
 import { perTable, type Rows, type TableName } from "../../policy/facts.ts";
 import type { Extents } from "../../policy/json/layout.ts";
+import type { Read } from "../../text/line_reader.ts";
 import { FileTable } from "./file_table.ts";
 import { readIndex } from "./index_file.ts";
 import { OpenFile } from "./open_file.ts";
-import { Pages, type Read } from "./pages.ts";
+import { Pages } from "./pages.ts";
 
 /** One committed state, as bytes in the layout that `auth` writes. */
 export class State {
