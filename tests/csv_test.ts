@@ -286,7 +286,12 @@ test("a dump's null markers and hashes never become passwords", async () => {
       `pbkdf2_sha256$600000$salt$${tail.slice(10)}=`,
       `scrypt:32768:8:1$salt$${"ab".repeat(64)}`,
       `{SSHA}${tail.slice(21)}`,
-      "5f4dcc3b5aa765d61d8327deb882cf99",
+      ...["", "\\x", "0x"].map((mark) =>
+        `${mark}5f4dcc3b5aa765d61d8327deb882cf99`
+      ),
+      `5f4dcc3b5aa765d61d8327deb882cf99:${tail.slice(21)}`,
+      `b'$2b$12$${tail}'`,
+      `!${tail.slice(13)}`,
     ]
   ) {
     const out = await imported(table(cell));
@@ -380,6 +385,7 @@ test("an export leaves no table of an earlier one, and no other's alone", async 
   await scratch.given("Grant a fang b\nAddDenial a b c");
   assertEquals(await exported(), "denials.csv grants.csv\n");
   scratch.write("out/grants.csv", "research,euros\n");
+  scratch.write("out/denials.csv", 'sep=;\n"Domain";operation;type;effect\n');
   await scratch.given("RemoveUser fang\nRemoveType c");
   assertEquals(await exported(), "grants.csv\n");
 });

@@ -178,3 +178,15 @@ test(
     assertEquals((await logIn()).out, "Success");
   },
 );
+
+test("a log-in does not wait for a lock that another writer holds", async () => {
+  using scratch = new Scratch();
+  await scratch.must("Import", "csv", table(scratch, BCRYPT));
+  await using auth = Auth.open(scratch.dir);
+  using folder = Deno.openSync(scratch.dir);
+  folder.lockSync(true);
+  const stamp = await auth.logIn("ann", PASSWORD);
+  folder.unlockSync();
+  await auth.setType("a", "t");
+  assert(!scratch.read().includes(BCRYPT) && auth.isLoggedIn("ann", stamp));
+});

@@ -112,3 +112,12 @@ test("both import maps name the same npm packages", () => {
     );
   }
 });
+
+test("the library's graph has no database in it", async () => {
+  const { out } = await exec(DENO, [
+    "info",
+    "--no-config",
+    `${ROOT}/lib/mod.ts`,
+  ]);
+  assert(out.includes("disk_store.ts") && !/postgres|npm:\/?pg/.test(out), out);
+});

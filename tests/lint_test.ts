@@ -33,6 +33,12 @@ test("Lint finds each kind of mistake, and nothing in a sound policy", async () 
       ],
       ["--all-operations AddAccess staff pay"],
       ["Grant read ann docs/pay/1", "overridden-grant ann"],
+      ["Grant read ann docs/pay/1\n--until 1d SetDomain ann interns"],
+      [
+        "SetPattern a/*.txt t\nSetPattern a/* pay\nAddAccess read staff t",
+        "overridden-right staff",
+      ],
+      ["SetPattern a/** t\nSetPattern a/* pay\nAddAccess read staff t"],
       ["AddDenial read ghosts docs", "unused-denial ghosts"],
       ["SetDomain ann staf", "idle-domain staf"],
       ["AddAccess * staff docs", "wildcard *"],

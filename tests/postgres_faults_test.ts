@@ -258,3 +258,32 @@ test(
     assertEquals(follower.typeInfo("t").length, 1001);
   },
 );
+
+test(
+  "a writer that hangs within a statement is dropped by the next",
+  needsPostgres,
+  async () => {
+    await using stack = new AsyncDisposableStack();
+    const { relay, writer, follower } = await pair(stack);
+    const limits = { ...LIMITS };
+    stack.defer(() => Object.assign(LIMITS, limits));
+    const hanging = Promise.withResolvers();
+    const stuck = follower.update((policy) => {
+      // The server gets the first piece of the statement, and no more.
+      relay.cutsAfter = (sent) =>
+        void (sent.includes("o1") && hanging.resolve(relay.silence()));
+      for (const at of range(9000)) policy.setType(`o${at}`, "t");
+    });
+    const refused = assertRejects(() => stuck, AuthError, "cannot write");
+    await hanging.promise;
+    if (!STRESS) {
+      Object.assign(LIMITS, {
+        lockSeconds: 5,
+        databaseIdleSeconds: 1,
+      });
+    }
+    await writer.update(revoke);
+    await refused;
+    assertEquals(writer.typeInfo("t"), []);
+  },
+);

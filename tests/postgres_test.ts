@@ -240,6 +240,13 @@ test("passwords and sslmode mean what they mean to psql", {
     }
   }
   assertMatch(
+    await auth(
+      `postgres://127.0.0.1:${cluster.port}?user=a@b&password=hunter2`,
+      "ListUsers",
+    ),
+    /^2 Error: invalid database: the URL must be like/,
+  );
+  assertMatch(
     await auth(plain, "ListUsers", { PGSERVICE: "x" }),
     /^2 .*PGSERVICE is not supported/,
   );

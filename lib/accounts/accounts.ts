@@ -22,6 +22,9 @@ interface Source {
   update(change: (policy: Policy) => void): Promise<void>;
 }
 
+/** How long a log-in waits for its new hash to be written. The write goes on. */
+const PATIENCE_MS = 2000;
+
 /** One for the process, so that opening a policy again starts no new count. */
 let throttle: Throttle | undefined;
 
@@ -93,13 +96,16 @@ export class Accounts {
   }
 
   async #replace(user: string, password: string, old: string): Promise<void> {
-    const secret = secretFor(
-      await makeHash(password, saltAfter(stampOf(user, old))),
-    );
-    await this.#source.update((policy) => {
+    const secret = secretFor(await makeHash(password, saltAfter(user, old)));
+    const written = this.#source.update((policy) => {
       const current = policy.secretOf(user);
       if (current && hashIn(current) === old) policy.setPassword(user, secret);
     });
+    let timer: ReturnType<typeof setTimeout>;
+    const patience = new Promise((over) =>
+      timer = setTimeout(over, PATIENCE_MS)
+    );
+    await Promise.race([written, patience]).finally(() => clearTimeout(timer));
   }
 
   #read(

@@ -1,6 +1,7 @@
 /**
- * A stamp names one password of one user. It is a digest of the whole hash, and
- * so of a salt that its holder does not know.
+ * A stamp names one password of one user. From the whole hash follows a secret
+ * salt, and the stamp is a digest of that. A stronger hash of the same password
+ * takes that salt, so the stamp still holds, and racing log-ins make one hash.
  */
 import { base64, parseArgon2 } from "../password/argon2.ts";
 import { digest, isSame } from "../password/scheme.ts";
@@ -8,29 +9,27 @@ import { Memo } from "../policy/memo.ts";
 
 const known = new Memo<string, { hash: string; stamp: string }>(16 * 2 ** 20);
 
+/** The salt for a stronger hash of the same password. */
+export function saltAfter(user: string, hash: string): Uint8Array {
+  return Uint8Array.from(
+    digest("sha256", JSON.stringify(["salt", user, hash])).subarray(0, 16),
+  );
+}
+
 /** The stamp for a user's hash. */
 export function stampOf(user: string, hash: string): string {
   const entry = known.get(user);
   if (entry?.hash === hash) return entry.stamp;
-  const stamp = base64(
-    digest("sha256", JSON.stringify(["stamp", user, hash])).subarray(0, 18),
-  )
-    .replaceAll("+", "-").replaceAll("/", "_");
+  const stamp = stampFor(user, base64(saltAfter(user, hash)));
   return known.keep(user, { hash, stamp }, 250 + 2 * user.length).stamp;
-}
-
-/**
- * The salt for a stronger hash of the same password. It follows from the stamp,
- * so that the stamp still holds, and racing log-ins make the same hash.
- */
-export function saltAfter(stamp: string): Uint8Array {
-  return Uint8Array.from(digest("sha256", `salt ${stamp}`).subarray(0, 16));
 }
 
 /** Whether the stamp is for this hash, or for the one that it strengthened. */
 export function fits(stamp: string, user: string, hash: string): boolean {
-  return isSame(stampOf(user, hash), stamp) ||
-    stamp.length === 24 && parseArgon2(hash)?.salt === base64(saltAfter(stamp));
+  if (isSame(stampOf(user, hash), stamp)) return true;
+  const salt = parseArgon2(hash)?.salt;
+  // A short salt could be guessed, and is none of ours.
+  return salt?.length === 22 && isSame(stampFor(user, salt), stamp);
 }
 
 /** Whether `hash` is `earlier`, or was made to strengthen it. */
@@ -40,4 +39,11 @@ export function isSamePassword(
   hash: string,
 ): boolean {
   return hash === earlier || fits(stampOf(user, earlier), user, hash);
+}
+
+function stampFor(user: string, salt: string): string {
+  const sum = digest("sha256", JSON.stringify(["stamp", user, salt]));
+  return Uint8Array.from(sum.subarray(0, 18)).toBase64({
+    alphabet: "base64url",
+  });
 }

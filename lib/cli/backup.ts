@@ -25,11 +25,12 @@ export async function backup(
     const path = resolvePath(given);
     const old = stampAt(path);
     if (old && !old.isFile) throw new Error("it is not a regular file");
+    const isBeside = dir &&
+      sameFile(stampAt(folderOf(path)), stampAt(resolvePath(dir)));
     if (
+      isBeside && /\/state\.json(?:\.(?:history|index|tmp))?$/.test(path) ||
       old && dir && sameFile(old, stampAt(resolvePath(`${dir}/state.json`)))
-    ) {
-      throw new Error("it is the state itself");
-    }
+    ) throw new Error("it is one of the state's own files");
     using file = createLike(
       temporary = `${path}.${crypto.randomUUID().slice(0, 8)}.tmp`,
     );

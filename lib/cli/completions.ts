@@ -36,6 +36,11 @@ function familiesOf(commands: readonly Command[]): Family[] {
   });
 }
 
+/** For use between single quotes, in any of the three shells. */
+function inQuotes(text: string): string {
+  return text.replaceAll("'", `'"'"'`);
+}
+
 function flags(test: (option: Option) => unknown, separator: string): string {
   return OPTIONS.filter(test).map(({ name }) => `--${name}`).join(separator);
 }
@@ -94,14 +99,16 @@ function zsh(families: Family[]): string {
   const actions: Record<string, string> = { DIR: "_files -/", FILE: "_files" };
   const option = ({ name, value, summary }: Option): string =>
     value
-      ? `    '*--${name}=[${summary}]:${value}:${actions[value] ?? " "}' \\`
-      : `    '--${name}[${summary}]' \\`;
+      ? `    '*--${name}=[${inQuotes(summary)}]:${value}:${
+        actions[value] ?? " "
+      }' \\`
+      : `    '--${name}[${inQuotes(summary)}]' \\`;
   return `#compdef auth
 _auth() {
   local context state state_descr line
   local -A opt_args
   local -a names=(
-${lines(families, ({ word, summary }) => `    '${word}:${summary}'`)}
+${lines(families, ({ word, summary }) => `    '${word}:${inQuotes(summary)}'`)}
   )
   _arguments \\
 ${lines(OPTIONS, option)}
@@ -143,13 +150,13 @@ end
 complete -c auth -f
 ${
     lines(OPTIONS, ({ name, value, summary }) =>
-      `${after("")} -l ${name}${
-        values[value] ?? (value && " -x")
-      } -d '${summary}'`)
+      `${after("")} -l ${name}${values[value] ?? (value && " -x")} -d '${
+        inQuotes(summary)
+      }'`)
   }
 ${
     lines(families, ({ word, summary }) =>
-      `${after("")} -a ${word} -d '${summary}'`)
+      `${after("")} -a ${word} -d '${inQuotes(summary)}'`)
   }
 ${
     lines(families, ({ word, seconds }) =>

@@ -57,18 +57,32 @@ function whyAllowed(
 ): string[] {
   const links = chain.facts ?? linksOf(question, chain);
   const trials = links.toSpliced(MOST_TRIALS / 2, links.length - MOST_TRIALS);
-  const cut = trials.find((link) =>
+  const cuts = trials.values().filter((link) =>
     view.rehearse((policy) => {
       policy.remove(link);
       return !policy.canAccess(...question);
     })
   );
+  // Cutting a link that a denial also runs through gives access elsewhere.
+  const hasDenials = view.listDenials().length > 0;
+  const opens = (link: Fact): boolean =>
+    hasDenials &&
+    view.preview((policy) => policy.remove(link)).gains.length > 0;
+  let cut: Fact | undefined;
+  for (const link of cuts) {
+    const isHarmless = !opens(link);
+    if (isHarmless || !cut) cut = link;
+    if (isHarmless) break;
+  }
   const advice = cut
     ? "To deny it"
     : "Other chains allow it too. To cut this one";
   return [
     ...links.map((link) => inWords(link, question)),
     `${advice}: ${spell(commandFor(cut ?? links[0], "remove"))}`,
+    ...opens(cut ?? links[0])
+      ? ["That also lifts a denial; --dry-run shows who gains"]
+      : [],
   ];
 }
 
@@ -213,23 +227,39 @@ function sideEffects(view: Snapshot, step: string[]): string[] {
   }
   const isUser = command === "SetDomain";
   if (!isUser && command !== "SetType") return [];
-  const brought = view.rehearse((policy) => {
+  const [rights, denials] = view.rehearse((policy) => {
     if (isUser) policy.add({ kind: "user", names: [a] });
     const groups = () => isUser ? policy.userInfo(a) : policy.objectInfo(a);
     const before = new Set(groups());
     policy.add({ kind: isUser ? "membership" : "assignment", names: [a, b] });
-    const gained = groups().filter((name) => !before.has(name));
-    return policy.facts("right", {
-      naming: [isUser ? "domain" : "type", gained],
-    });
-  }).map(({ names, all }) => {
-    const [operation, domain, type] = names.map(show);
-    const act = all ? "do all operations on" : operation;
-    return isUser ? `${act} type ${type}` : `domain ${domain} ${act} it`;
+    const naming: Naming = [
+      isUser ? "domain" : "type",
+      groups().filter((name) => !before.has(name)),
+    ];
+    return [
+      policy.facts("right", { naming }),
+      policy.facts("denial", { naming }),
+    ];
   });
-  const named = sorted(new Set(brought));
-  const more = named.splice(MOST_NAMED).length;
-  if (more > 0) named.push(`and ${figure(more)} more`);
   const who = isUser ? ` ${show(a)}` : "";
-  return named.length > 0 ? [`${command} lets${who} ${named.join(", ")}`] : [];
+  return [
+    ...rights.length > 0
+      ? [`${command} lets${who} ${rulesInWords(rights, isUser)}`]
+      : [],
+    ...denials.length > 0
+      ? [`${command} does not let${who} ${rulesInWords(denials, isUser)}`]
+      : [],
+  ];
+}
+
+function rulesInWords(rules: Fact[], ofUser: boolean): string {
+  const named = sorted(
+    new Set(rules.map(({ names, all }) => {
+      const [operation, domain, type] = names.map(show);
+      const act = all ? "do all operations on" : operation;
+      return ofUser ? `${act} type ${type}` : `domain ${domain} ${act} it`;
+    })),
+  );
+  const more = named.splice(MOST_NAMED).length;
+  return named.concat(more > 0 ? `and ${figure(more)} more` : []).join(", ");
 }

@@ -58,7 +58,11 @@ export function parseHash(hash: string): Verifier {
   throw new AuthError(
     "invalid_hash",
     name
-      ? `hash is not in a supported form: it looks like ${name}`
+      ? `hash is not in a supported form: it looks like ${name}${
+        /^(?:Argon2id|bcrypt|Apache MD5)$/.test(name)
+          ? ", but has a prefix, a variant or damage"
+          : ""
+      }`
       : "hash is not an Argon2id PHC string, nor bcrypt, Django's PBKDF2 or Apache MD5",
   );
 }

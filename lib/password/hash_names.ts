@@ -24,7 +24,13 @@ const SHAPES: [name: string, shape: string][] = [
   ["MySQL", "\\*[0-9a-f]{40}|\\$A\\$\\d{3}\\$.{40,}"],
   ["PostgreSQL MD5", "md5[0-9a-f]{32}"],
   ["ASP.NET Identity", `AQAAAA${B64}{70,}`],
-  ["hexadecimal digest", "(?:[0-9a-f]{8}){4,5}|(?:[0-9a-f]{32}){2,4}"],
+  ["Joomla MD5", "[0-9a-f]{32}:[0-9a-z]{16,32}"],
+  ["Django's mark for no password", "![0-9a-z]{40}"],
+  [
+    "hexadecimal digest",
+    "(?:[0-9a-f]{8}){4,5}|[0-9a-f]{56}|(?:[0-9a-f]{32}){2,4}",
+  ],
+  ["a binary column", "(?:\\\\{1,2}x|0x)(?:[0-9a-f]{2}){16,}"],
 ];
 
 /** Frameworks put a label in front, and shadow files lock with a `!`. */
@@ -35,7 +41,7 @@ let patterns: RegExp[] | undefined;
 /** The name of the kind of hash that the text looks like, if any. */
 export function nameOfHash(text: string): string | undefined {
   patterns ??= SHAPES.map(([, shape]) =>
-    new RegExp(`^\\s*${LABEL}(?:${shape})\\s*$`, "i")
+    new RegExp(`^\\s*(?:b')?${LABEL}(?:${shape})'?\\s*$`, "i")
   );
   return SHAPES[patterns.findIndex((shape) => shape.test(text))]?.[0];
 }

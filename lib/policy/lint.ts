@@ -173,10 +173,12 @@ function* overridden(
       commandFor(fact, "add").join(" ")
     }; remove one of the two`,
   });
+  // A denial that comes by a membership with an end does not always apply.
+  const lasting = new Resolver(resolver.stored, Infinity);
   // For each domain and type, the different ways in which its members are denied.
   const denied = new Map<string, Set<readonly Holder[]>>();
   for (const user of names.user) {
-    const { denials, suspended } = resolver.subjectOf(user);
+    const { denials, suspended } = lasting.subjectOf(user);
     for (const domain of suspended ? [] : resolver.reachOfUser(user).keys()) {
       denied.getOrInsert(domain, new Set()).add(
         denials.length > 0 ? denials : NONE,
@@ -192,7 +194,7 @@ function* overridden(
   }
   for (const [pattern, own] of tables.patterns) {
     const wider = resolver.patternsOf(pattern, true).filter((other) =>
-      /^[^*?\\]*\*\*$/.test(other)
+      covers(other, pattern)
     );
     const all = [
       ...own,
@@ -227,12 +229,18 @@ function* overridden(
   }
   for (const fact of factsIn("grant", tables.grants)) {
     const [operation, user, object] = fact.names as [string, string, string];
-    const { denials } = resolver.subjectOf(user);
+    const { denials } = lasting.subjectOf(user);
     if (
       denials.length > 0 &&
       isDenied(denials, operation, resolver.targetOf(object).deniable)
     ) yield finding(fact);
   }
+}
+
+/** Whether a pattern that matches another's text matches all that the other does. */
+function covers(wide: string, narrow: string): boolean {
+  if (/[?\\]/.test(wide) || narrow.includes("\\")) return false;
+  return !narrow.includes("**") || !wide.replaceAll("**", "").includes("*");
 }
 
 const NONE: readonly Holder[] = [];
@@ -265,9 +273,9 @@ function* expired({ resolver }: Survey): Generator<Finding> {
 function* hashes({ tables }: Survey): Generator<Finding> {
   for (const [name, hash] of tables.users) {
     if (hash && isForeign(hash)) {
-      const advice = `the password has a ${
+      const advice = `the password is hashed with ${
         nameOfHash(hash)
-      } hash, until a log-in or SetPassword`;
+      }, until a log-in or SetPassword`;
       yield { kind: "foreign-hash", name, advice };
     } else if (hash && isWeak(parseArgon2(hash)!)) {
       yield {

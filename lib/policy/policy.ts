@@ -94,7 +94,9 @@ export class Policy extends PolicyView {
 
   /** Forbids it, whatever rights and grants say. Creates the domain and type. */
   addDenial(operation: Operation, domain: string, type: string): void {
-    this.add(rule("denial", operation, domain, type));
+    // An end would be refused, and must not be dropped in silence.
+    const end = typeof arguments[3] === "object" ? endIn(arguments[3]) : {};
+    this.add({ ...rule("denial", operation, domain, type), ...end });
   }
 
   /** Lets that one user do it on that one object, which becomes known. */
@@ -265,5 +267,8 @@ function requireFact(fact: Fact): Fact {
     (!all || isRule(kind) && names[0] === ALL) &&
     (until === undefined || KINDS[kind].ends && requireTime(until));
   if (isWhole) return fact;
-  throw new AuthError("invalid_argument", "the fact does not fit its kind");
+  throw new AuthError(
+    "invalid_argument",
+    "the fact has an unknown kind, or names or an end that its kind cannot have",
+  );
 }

@@ -94,6 +94,12 @@ export class Connection {
     }
   }
 
+  /** Finds out quickly if it has gone silent while idle, as behind a firewall. */
+  async probe(): Promise<void> {
+    if (this.isLost || performance.now() - this.#heardAt < 100) return;
+    await this.query("SELECT", [], 2000).catch(() => this.destroy());
+  }
+
   /** Listens on a channel, unless a pooler or a standby is in the way. */
   async listen(
     channel: string,

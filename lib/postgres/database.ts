@@ -1,13 +1,10 @@
 /** The schema, and every statement on it. docs/postgres.md describes both. */
 import { AuthError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
-import type { Draft } from "../policy/draft.ts";
-import type { AnyRow, TableName, Tables } from "../policy/facts.ts";
-import { TABLES } from "../policy/facts.ts";
-import { decodeValue, encodeValue } from "../policy/json/row.ts";
-import { Memo } from "../policy/memo.ts";
-import { toAscii, toJson } from "../text/strings.ts";
+import type { TableName } from "../policy/facts.ts";
+import { toAscii } from "../text/strings.ts";
 import { type Connection, type Fields, sqlStateOf } from "./connection.ts";
+import { storedName, type StoredRow } from "./rows.ts";
 
 /** The last commit. Tokens are random, so that two pasts never look alike. */
 export interface Head {
@@ -15,8 +12,10 @@ export interface Head {
   token: string;
 }
 
-/** A row's table, and its name and value as JSON. Without a value it is gone. */
-export type StoredRow = [table: TableName, name: string, value: string | null];
+/** The head as a transaction finds it. */
+export interface Begun extends Head {
+  keepsHistory: boolean;
+}
 
 /** A commit. Its rows are left out if there are too many. */
 export interface Logged {
@@ -30,63 +29,18 @@ export const NO_HEAD: Head = { revision: 0, token: "" };
 /** Where writers say that they have committed. The payload is the schema. */
 export const CHANNEL = "auth_policy";
 
+/** The SQLSTATE of a writer that has waited too long. */
+export const LOCK_TIMEOUT = "55P03";
+
 const SCHEMA_VERSION = 1;
+/** How much of a writer's wait comes after it has dropped one that hangs. */
+const LAST_WAIT_SECONDS = 3;
 /** How many commits a follower can be behind before it loads all again. */
 const LOGGED_COMMITS = 1000;
 const LOGGED_BYTES = 32 * 2 ** 20;
 const BATCH_ROWS = 10_000;
 /** An index key is too short for a name, so rows are found by its digest. */
 const KEY = "sha256(convert_to(name, 'UTF8'))";
-
-/** The rows of a draft that differ from the tables under it. */
-export function changedRows(tables: Tables, draft: Draft): StoredRow[] {
-  const rows: StoredRow[] = [];
-  const encode = (row: AnyRow | undefined): string | null =>
-    row === undefined ? null : toAscii(encodeValue(row));
-  for (const table of TABLES.keys()) {
-    for (const [name, row] of draft[table].changes) {
-      const value = encode(row);
-      if (value !== encode(tables[table].get(name))) {
-        rows.push([table, storedName(name), value]);
-      }
-    }
-  }
-  return rows;
-}
-
-/** Rows by table and name; `undefined` for one that is gone. */
-export function decodeRows(
-  rows: Iterable<Fields>,
-): Map<TableName, Map<string, AnyRow | undefined>> {
-  const tables = new Map(
-    TABLES.keys().map((
-      table,
-    ) => [table, new Map<string, AnyRow | undefined>()]),
-  );
-  // Rows never change in place, so the many that are alike can be one.
-  const lists = new Memo<string, AnyRow>(2 ** 26);
-  const decode = (value: string): AnyRow =>
-    value[0] === "["
-      ? lists.get(value) ??
-        lists.keep(value, decodeValue(value), 100 + value.length)
-      : decodeValue(value);
-  for (const [table, name, value] of rows) {
-    try {
-      tables.get(table as TableName)!.set(
-        JSON.parse(name!),
-        value === null ? undefined : decode(value!),
-      );
-    } catch {
-      throw new AuthError("state_damaged", "the database has a damaged row");
-    }
-  }
-  return tables;
-}
-
-/** As ASCII, any name fits any database's encoding, and U+0000 fits `text`. */
-function storedName(name: string): string {
-  return toAscii(toJson(name));
-}
 
 /** One policy's schema, over one connection. */
 export class Database {
@@ -103,33 +57,37 @@ export class Database {
   }
 
   /** Starts a transaction that reads one moment. */
-  async beginReading(): Promise<Head & { keepsHistory: boolean }> {
+  async beginReading(): Promise<Begun> {
     const rows = await this.#ifSetUp(
       `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${this.#selectHead}`,
     );
     return this.#headIn(rows);
   }
 
-  /** Starts a transaction, shuts out other writers, and sets up what is missing. */
-  async beginWriting(
-    idleSeconds: number,
-  ): Promise<Head & { keepsHistory: boolean }> {
-    const begin = `BEGIN ISOLATION LEVEL READ COMMITTED;
-      SET LOCAL lock_timeout = '${LIMITS.lockSeconds}s';
-      SET LOCAL idle_in_transaction_session_timeout = '${idleSeconds}s';
-      SELECT set_config('synchronous_commit', 'on', true)
-        WHERE current_setting('synchronous_commit') = 'off'`;
-    for (;;) {
-      const rows = await this.#ifSetUp(
-        `${begin}; ${this.#selectHead} FOR UPDATE`,
+  /**
+   * Starts a transaction, shuts out other writers, and sets up what is missing.
+   * The server drops this writer if it stays idle for `idleSeconds`.
+   */
+  async beginWriting(idleSeconds: number): Promise<Begun> {
+    try {
+      return await this.#lock(
+        LIMITS.lockSeconds - LAST_WAIT_SECONDS,
+        idleSeconds,
       );
-      if (rows) return this.#headIn(rows);
-      await this.#query(
-        `${begin}; SELECT pg_advisory_xact_lock(hashtext('${CHANNEL}'))`,
-      );
-      if (await this.#setUp()) return this.#headIn(undefined);
-      await this.end("ROLLBACK");
+    } catch (error) {
+      if (sqlStateOf(error) !== LOCK_TIMEOUT) throw error;
     }
+    await this.end("ROLLBACK");
+    // No timeout of the server covers a writer that hangs within a statement.
+    await this.#query(
+      `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+      WHERE datname = current_database() AND usename = current_user AND backend_xid IS NOT NULL
+        AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite')
+        AND state_change < now() - make_interval(secs => $2)
+        AND pid IN (SELECT pid FROM pg_locks WHERE relation = to_regclass($1) AND mode = 'RowShareLock')`,
+      [`${this.#schema}.policy_head`, LIMITS.databaseIdleSeconds],
+    );
+    return await this.#lock(LAST_WAIT_SECONDS, idleSeconds);
   }
 
   /** Ends the transaction. */
@@ -241,11 +199,30 @@ export class Database {
     }
   }
 
+  async #lock(waitSeconds: number, idleSeconds: number): Promise<Begun> {
+    const begin = `BEGIN ISOLATION LEVEL READ COMMITTED;
+      SET LOCAL lock_timeout = '${waitSeconds}s';
+      SET LOCAL idle_in_transaction_session_timeout = '${idleSeconds}s';
+      SELECT set_config('synchronous_commit', 'on', true)
+        WHERE current_setting('synchronous_commit') = 'off'`;
+    for (;;) {
+      const rows = await this.#ifSetUp(
+        `${begin}; ${this.#selectHead} FOR UPDATE`,
+      );
+      if (rows) return this.#headIn(rows);
+      await this.#query(
+        `${begin}; SELECT pg_advisory_xact_lock(hashtext('${CHANNEL}'))`,
+      );
+      if (await this.#setUp()) return this.#headIn(undefined);
+      await this.end("ROLLBACK");
+    }
+  }
+
   get #selectHead(): string {
     return `SELECT version::text, revision::text, token, history::text FROM ${this.#schema}.policy_head`;
   }
 
-  #headIn(rows: Fields[] | undefined): Head & { keepsHistory: boolean } {
+  #headIn(rows: Fields[] | undefined): Begun {
     if (!rows) return { ...NO_HEAD, keepsHistory: false };
     const [version, revision, token, history] = rows[0] ?? [];
     requireKnownVersion(version);

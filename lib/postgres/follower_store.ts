@@ -2,8 +2,9 @@ import { AuthError } from "../error.ts";
 import type { Tables } from "../policy/facts.ts";
 import type { Commit, Held, Store } from "../store/store.ts";
 import { Connection } from "./connection.ts";
-import { changedRows, CHANNEL, Database } from "./database.ts";
+import { CHANNEL, Database } from "./database.ts";
 import { Replica } from "./replica.ts";
+import { changedRows } from "./rows.ts";
 import { failureAt, Session } from "./session.ts";
 import type { Settings } from "./settings.ts";
 

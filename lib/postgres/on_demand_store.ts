@@ -5,7 +5,7 @@ import type { Names, Table } from "../policy/table.ts";
 import type { Commit, Held, Store } from "../store/store.ts";
 import { isName } from "../text/names.ts";
 import type { Database, Head } from "./database.ts";
-import { changedRows, decodeRows } from "./database.ts";
+import { changedRows, decodeRows } from "./rows.ts";
 import { Session } from "./session.ts";
 import type { Settings } from "./settings.ts";
 

@@ -1,6 +1,7 @@
 import { TABLES } from "../policy/facts.ts";
 import { MemoryTables } from "../store/memory/memory_tables.ts";
-import { type Database, decodeRows, type Head, NO_HEAD } from "./database.ts";
+import { type Database, type Head, NO_HEAD } from "./database.ts";
+import { decodeRows } from "./rows.ts";
 
 /** A copy of the policy in memory, which moves by whole commits. */
 export class Replica {

@@ -2,7 +2,8 @@
 import { AuthError, causeOf } from "../error.ts";
 import { LIMITS } from "../limits.ts";
 import { Connection, sqlStateOf } from "./connection.ts";
-import { Database, type Head, type StoredRow } from "./database.ts";
+import { type Begun, Database, type Head, LOCK_TIMEOUT } from "./database.ts";
+import type { StoredRow } from "./rows.ts";
 import type { Settings } from "./settings.ts";
 
 /** What a writer is to store. */
@@ -12,8 +13,6 @@ export interface Writing {
   keepsHistory: boolean;
 }
 
-type Begun = Head & { keepsHistory: boolean };
-
 /** A failure of the database, as an error of the library. */
 export function failureAt(
   { place }: Settings,
@@ -21,7 +20,7 @@ export function failureAt(
   error: unknown,
 ): AuthError {
   if (error instanceof AuthError) return error;
-  if (sqlStateOf(error) === "55P03") {
+  if (sqlStateOf(error) === LOCK_TIMEOUT) {
     return new AuthError(
       "lock_timeout",
       `another writer has held the lock on ${place} for ${LIMITS.lockSeconds} seconds`,
@@ -146,6 +145,7 @@ export class Session {
 
   /** A connection that was lost while idle gets a second try. */
   async #begin(how: "read" | "write"): Promise<Begun> {
+    await this.#database?.connection.probe();
     const isOld = this.#database?.connection.isLost === false;
     if (!isOld) {
       this.#database = new Database(

@@ -126,6 +126,8 @@ function parametersOf(url: string): Map<string, string> {
   };
   const [, user, password, address, name, port, dbname, query] =
     typeof url === "string" && URL_PARTS.exec(url) || malformed();
+  // An @ in the query would make psql take the rest for the host.
+  if (/\?[a-z_]+=/.test(`${user}:${password}`)) malformed();
   const given = new Map(
     Object.entries({ user, password, host: address ?? name, port, dbname }).map(
       (
@@ -198,7 +200,9 @@ function passwordFromFile(path: string, [host, ...rest]: string[]): string {
       wanted.every((text, at) => fields[at] === "*" || plain[at] === text)
     ) return plain[4];
   }
-  throw new Error("the server wants a password, and none was given");
+  throw new Error(
+    "the server wants a password, and none is in the URL, PGPASSWORD or a password file that may be read",
+  );
 }
 
 function inHome(name: string): string {

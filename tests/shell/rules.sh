@@ -74,3 +74,12 @@ auth ResumeUser ann; fails 1 'not suspended'
 auth RemoveObject report; succeeds
 auth SetType report drafts; succeeds
 auth CanAccess read ann report; fails 1 'access denied'
+
+# Advice opens nothing in silence: leaving interns would lift their denial.
+auth Explain read bo docs/a
+holds grep -qx 'To deny it: auth UnnestDomain interns staff' "$scratch/actual"
+
+# A name that has expired is still no typo.
+printf 'operation,user,object,expect\nshare,bo,memo,deny\n' >ends.csv
+auth --until 1h Grant share bo memo; succeeds
+auth --strict --at 2h Test ends.csv; succeeds

@@ -51,3 +51,7 @@ auth Backup after.json; succeeds
 holds cmp before.json after.json
 echo '{}' >empty.json
 auth Restore empty.json; fails 2 'empty.json: line 1: "version" is missing'
+on_database || {
+  auth Backup tables/state.json.history
+  fails 2 "cannot write tables/state.json.history: it is one of the state's own files"
+}

@@ -1,5 +1,4 @@
 /** `Test`: a table of expected answers, held against the policy. */
-import { ALL } from "../../policy/table.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import { toJson } from "../../text/strings.ts";
 import { atLine, invalid } from "../input.ts";
@@ -50,14 +49,21 @@ function warnOfEmptyTests(
   rows: CsvTable["rows"],
   warn: Warn,
 ): void {
-  const grants = view.listGrants();
-  const rules = [...view.listAccess(), ...view.listDenials(), ...grants];
-  const operations = new Set(rules.map(({ operation }) => operation));
-  const granted = new Set(grants.map(({ object }) => object));
+  const [rights, denials, grants] = (["right", "denial", "grant"] as const)
+    .map((kind) => view.facts(kind, { expired: true }));
+  const operations = new Set(
+    [rights, denials, grants].flat().map(({ names }) => names[0]),
+  );
+  const granted = new Set(grants.map(({ names }) => names[2]));
   for (const { line, cells: [operation, user, object, expect] } of rows) {
     if (expect.toLowerCase() !== "deny") continue;
+    // A denial of all operations is worth testing with any.
+    const isForbidden = (): boolean => {
+      const why = view.explain(operation, user, object);
+      return !why.allowed && why.missing === "denial";
+    };
     const unknown = [
-      !operations.has(operation) && !operations.has(ALL) &&
+      !operations.has(operation) && !isForbidden() &&
       `operation ${toJson(operation)}`,
       !view.hasUser(user) && `user ${toJson(user)}`,
       !granted.has(object) && !(object && view.objectInfo(object)[0]) &&

@@ -12,6 +12,7 @@ import { inOrder } from "../../policy/find.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import { show } from "../../text/strings.ts";
 import { formatTime } from "../../text/time.ts";
+import { LINE_END } from "../input.ts";
 import { toCell } from "./escape.ts";
 import { columnsOf } from "./header.ts";
 
@@ -101,12 +102,17 @@ function linesOf(view: PolicyView, kind: FactKind, hashes: boolean): string[] {
   );
 }
 
-/** Another program's file of the same name is left alone. */
+/** Even if a spreadsheet has saved it since. Any other file is left alone. */
 function isExportOf(kind: FactKind, path: string): boolean {
-  return stampAt(path)?.isFile === true &&
-    Deno.readTextFileSync(path).trimStart().startsWith(
-      `${columnsOf(kind)},effect`,
-    );
+  if (!stampAt(path)?.isFile) return false;
+  // Without its zero bytes, UTF-16 reads as ASCII.
+  const top = new TextDecoder().decode(
+    Deno.readFileSync(path).subarray(0, 4096).filter(Boolean),
+  );
+  const needed = new Set([...columnsOf(kind), "effect"]);
+  return top.toLowerCase().split(LINE_END).some((line) =>
+    needed.isSubsetOf(new Set(line.split(/\W+/)))
+  );
 }
 
 function write(path: string, lines: string[]): void {

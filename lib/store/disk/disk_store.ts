@@ -87,19 +87,14 @@ export class DiskStore implements Store {
 
   startHistory(): Promise<void> {
     return this.#write(async (locked, state) => {
-      // First, so that a release which keeps no history refuses the folder.
-      if (!state.file || state.extents.version < FORMAT_VERSION) {
+      const path = historyPath(locked.path);
+      if (!stampAt(path, Deno.lstatSync)) {
+        // First, so that a release which keeps no history refuses the folder.
         await replace(
           locked,
           state,
-          layOut(
-            (table) => merge(state, table, new Map()),
-            FORMAT_VERSION,
-          ),
+          layOut((table) => merge(state, table, new Map()), FORMAT_VERSION),
         );
-      }
-      const path = historyPath(locked.path);
-      if (!stampAt(path, Deno.lstatSync)) {
         createLike(`${path}.tmp`, Deno.statSync(locked.path)).close();
         Deno.renameSync(`${path}.tmp`, path);
       }
