@@ -112,3 +112,48 @@ test("patterns that are looked up by prefix are those that match", async () => {
     runs(200),
   );
 });
+
+test("rows that are alike stay apart, in look-ups and in scans", async () => {
+  using scratch = new Scratch();
+  using auth = Auth.open(scratch.dir);
+  const users = range(9000).map((at) => `é\ufffd${at}`);
+  await auth.update((policy) => {
+    for (const user of users) {
+      policy.addUser(user, null);
+      policy.setDomain(user, "staff");
+    }
+    // One row is longer than a scan's buffer.
+    for (const user of users) policy.setDomain(users[77], user);
+  });
+  using before = auth.snapshot();
+  for (const user of users) assert(before.userInfo(user).includes("staff"));
+  await auth.update((policy) => {
+    policy.setDomain(users[1], "admins");
+    policy.unsetDomain(users[2], "staff");
+    assertEquals(policy.userInfo(users[3]), ["staff"]);
+  });
+  assertEquals(before.userInfo(users[1]), ["staff"]);
+  assertEquals(before.domainInfo("staff"), byBytes(users));
+  assertEquals(auth.domainInfo("staff"), byBytes(users.toSpliced(2, 1)));
+  assertEquals(auth.domainInfo(users[5]), [users[77]]);
+});
+
+test("the quick check answers as the whole program does", async () => {
+  using scratch = new Scratch();
+  await scratch.sh("auth AddUser ann p && auth Grant read ann memo");
+  const options = ["", "--json", "--dir tables", "--dir --json", "--dir ''"];
+  for (const first of options) {
+    for (const second of options) {
+      for (
+        const check of ["CanAccess read ann memo", "CanAccess edit ann memo"]
+      ) {
+        // A `--` is one of the many things that the quick check leaves alone.
+        assertEquals(
+          await scratch.sh(`auth ${first} ${second} ${check}`),
+          await scratch.sh(`auth ${first} ${second} -- ${check}`),
+          `${first} ${second}`,
+        );
+      }
+    }
+  }
+});

@@ -94,11 +94,11 @@ test("changes started together land in the order of the calls", async (auth) => 
 });
 
 test("no change escapes a transaction through the Auth", async (auth) => {
-  const slip = (policy) => {
+  const mistake = (policy) => {
     policy.setType("outer", "many");
     auth.setType("inner", "many");
   };
-  assertEquals(await rejection(() => auth.update(slip)), "invalid_argument");
+  assertEquals(await rejection(() => auth.update(mistake)), "invalid_argument");
   await auth.setType("later", "many");
   assertEquals(auth.typeInfo("many"), ["later"]);
 });

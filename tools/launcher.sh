@@ -44,7 +44,7 @@ start() {
   unset NODE_OPTIONS OTEL_DENO DENO_AUDIT_PERMISSIONS DENO_COMPAT DENO_CONNECTED \
     DENO_COVERAGE_DIR DENO_LOG DENO_PERMISSION_BROKER_PATH DENO_TRACE_PERMISSIONS \
     DENO_UNSTABLE_CONTROL_SOCK DENO_V8_FLAGS RUST_LOG
-  export DENO_DIR="$cache/deno" DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
+  export DENO_DIR="$cache/$program/deno" DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
   set -f
   exec "$cache/$runtime/deno" run --quiet --no-config --no-lock --no-npm --no-remote \
     @PERMISSIONS@ "$@"
@@ -105,7 +105,8 @@ if ! { mine "$base" && ready "$base/auth"; } && ! {
 fi
 
 # Opening the code cache takes longer than compiling the few lines of a check.
-case $* in
+case ${AUTH_DATABASE:+--database}$* in
+  *--at* | *--database*) ;;
   *CanAccess*) start --no-code-cache "$cache/$program/main.js" "$@" ;;
-  *) start "$cache/$program/start.js" "$@" ;;
 esac
+start "$cache/$program/start.js" "$@"

@@ -1,7 +1,10 @@
 /**
  * What few calls need, behind one dynamic import. Each further one would split
- * the bundle again, and every file of it slows the start of a check.
+ * the bundle again, and every file of it slows the start of a call. For the same
+ * reason they all import run.ts: what it needs then stays in one file.
  */
+import "./run.ts";
+
 export { readPassword } from "../formats/input.ts";
 export { apply } from "./apply.ts";
 export { backup, restore } from "./backup.ts";

@@ -10,8 +10,13 @@ import { print } from "./terminal.ts";
 
 /** The exit code, or nothing for any call that is not as plain as that. */
 export function quickCheck(args: string[]): number | undefined {
-  const hasDir = args[0] === "--dir";
-  const words = args.slice(hasDir ? 2 : 0);
+  let [at, json, given] = [0, false, undefined as string | undefined];
+  for (;; at++) {
+    if (args[at] === "--json") json = true;
+    else if (args[at] === "--dir" && given === undefined) given = args[++at];
+    else break;
+  }
+  const words = args.slice(at);
   if (words.length !== 4 || words[0] !== "CanAccess") return undefined;
   // Such an operand gets a hint.
   if (words[1][0] === "-" || words[2][0] === "-" || words[3][0] === "-") {
@@ -19,8 +24,8 @@ export function quickCheck(args: string[]): number | undefined {
   }
   let allowed;
   try {
-    const dir = hasDir ? args[1] : !Deno.env.get("AUTH_DATABASE") &&
-      (Deno.env.get("AUTH_DIR") || "./tables");
+    const dir = given ?? (!Deno.env.get("AUTH_DATABASE") &&
+      (Deno.env.get("AUTH_DIR") || "./tables"));
     if (!dir) return undefined;
     Deno.permissions.revokeSync({ name: "net" });
     const state = openIndexed(resolvePath(`${dir}/state.json`));
@@ -35,5 +40,5 @@ export function quickCheck(args: string[]): number | undefined {
   } catch {
     // The whole program meets the same trouble, and reports it.
   }
-  return allowed === undefined ? undefined : print(verdict(allowed), false, []);
+  return allowed === undefined ? undefined : print(verdict(allowed), json, []);
 }

@@ -24,11 +24,16 @@ export type Ownership = Pick<Deno.FileInfo, "mode" | "uid" | "gid">;
  * first, so the caller must hold the lock.
  */
 export function createLike(path: string, like?: Ownership): Deno.FsFile {
-  discard(path);
   const mode = modeOf(like);
   // The group's bits wait until the file has its group.
   const options = { write: true, createNew: true, mode: mode & 0o700 };
-  const file = Deno.openSync(path, options);
+  let file;
+  try {
+    file = Deno.openSync(path, options);
+  } catch {
+    discard(path);
+    file = Deno.openSync(path, options);
+  }
   try {
     const made = file.statSync();
     const { uid, gid } = like ?? made;

@@ -132,13 +132,14 @@ export function holderFor(domain: string, rules: Rights): Holder {
   return { domain, rules, all: rules.get(ALL) };
 }
 
-function holdersIn(table: Table<Rights>, domains: string[]): Holder[] {
+/** A check is quickest when it touches little memory, so none is left spare. */
+function holdersIn(table: Table<Rights>, domains: string[]): Subject["rights"] {
   const holders = [];
   for (const domain of domains) {
     const rules = table.get(domain);
     if (rules) holders.push(holderFor(domain, rules));
   }
-  return holders.slice();
+  return holders.length > 0 ? holders.slice() : NOBODY.denials;
 }
 
 function bytesOf(name: string, items: number): number {

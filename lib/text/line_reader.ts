@@ -1,10 +1,11 @@
-/** The lines of a file, read in pieces, since fresh memory is slow to get. */
+import { AuthError } from "../error.ts";
+
+/** The lines of a state file, read in pieces, since fresh memory is slow to get. */
 export class LineReader {
   /** Whole lines, and where the next one starts in them. */
   text = "";
   at = 0;
   readonly #read: Read;
-  readonly #utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
   #buffer = new Uint8Array(2 ** 16);
   #span = { start: 0, end: 0 };
 
@@ -31,7 +32,7 @@ export class LineReader {
       if (length === 0 && bytes.length < this.#buffer.length) return -1;
       if (length === 0) this.#buffer = new Uint8Array(4 * bytes.length);
       this.#span = { start, end: start + length };
-      [this.text, this.at] = [this.#utf8.decode(bytes.subarray(0, length)), 0];
+      [this.text, this.at] = [decode(bytes.subarray(0, length)), 0];
     }
     return this.text.indexOf("\n", this.at);
   }
@@ -42,6 +43,18 @@ export class LineReader {
       this.text.startsWith(line, this.at);
     if (isNext) this.at += line.length + 1;
     return isNext;
+  }
+}
+
+/** Throws on what is not UTF-8. A strict decoder is slow, so it comes second. */
+function decode(bytes: Uint8Array): string {
+  const as = (fatal: boolean): string =>
+    new TextDecoder("utf-8", { fatal, ignoreBOM: true }).decode(bytes);
+  const text = as(false);
+  try {
+    return text.includes("\ufffd") ? as(true) : text;
+  } catch {
+    throw new AuthError("state_damaged", "the state is not UTF-8");
   }
 }
 

@@ -8,6 +8,7 @@ import type { Workload, Workloads } from "./workloads.ts";
 import { auth, seeded, times } from "./workloads.ts";
 
 const ROUNDS = 41;
+const SNAPSHOTS = 7;
 /** How many questions the engines get that take milliseconds for one. */
 const FEW = 40;
 /** Cedar's WebAssembly is not given more policies than this. */
@@ -31,14 +32,6 @@ export async function snapshotChecks(workloads: Workloads): Promise<void> {
     using source = Auth.open(dir);
     using lists = source.snapshot();
     const facts = factsOf(lists, questions);
-    using policy = Auth.open(dir);
-    using view = policy.snapshot();
-    const own: Check = (operation, user, object) =>
-      view.canAccess(operation, user, object);
-    using oldPolicy = Released.open(dir);
-    using oldView = oldPolicy.snapshot();
-    const old: Check = (operation, user, object) =>
-      oldView.canAccess(operation, user, object);
     const [oldFirst, firstPass] = inTurns(
       7,
       [Released, Auth].map((library) => () => {
@@ -53,12 +46,24 @@ export async function snapshotChecks(workloads: Workloads): Promise<void> {
       ...question,
       allowed: lookUps(question.operation, question.user, question.object),
     }));
-    const [least, ours, released, theirs] = medians([
-      () => ask(lookUps, known),
-      () => ask(own, questions),
-      () => ask(old, questions),
-      () => ask(abilities, questions),
-    ]);
+    // Where a snapshot's rows land in memory moves its time by up to a third.
+    const trials = times(SNAPSHOTS, () => {
+      using stack = new DisposableStack();
+      const [own, old] = [Auth, Released].map((library): Check => {
+        const view = stack.use(stack.use(library.open(dir)).snapshot());
+        return view.canAccess.bind(view);
+      });
+      return medians([
+        () => ask(lookUps, known),
+        () => ask(own, questions),
+        () => ask(old, questions),
+        () => ask(abilities, questions),
+      ]);
+    });
+    const [least, ours, released, theirs] = times(
+      4,
+      (at) => median(trials.map((trial) => trial[at])),
+    );
     const slow = (check: Check): string => {
       const few = () => ask(check, questions.slice(0, FEW));
       return round(median(inTurns(3, [few])[0]));

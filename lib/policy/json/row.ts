@@ -7,7 +7,6 @@ import { ALL, type Names, type Rights } from "../table.ts";
 
 const QUOTED = /^"(?:[^"\\]|\\.)*"/;
 const STRING_OR_COLON = /"(?:[^"\\]|\\.)*"|:/g;
-const NO_NAMES: Names = new Set();
 /** A row of rights that is longer than this is searched, and not parsed. */
 const LONG_ROW = 1024;
 
@@ -80,7 +79,6 @@ export function decodeValue(json: string): AnyRow {
 
 /** The same, but a long row of rights is parsed only as far as it is asked for. */
 export function decodeLazily(json: string): AnyRow {
-  if (json === "[]") return NO_NAMES;
   return json.length > LONG_ROW && json[0] === "{"
     ? new LongRights(json)
     : decodeValue(json);

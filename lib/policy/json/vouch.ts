@@ -34,9 +34,7 @@ export function vouchFor(read: Read, size: number): Extents | undefined {
   try {
     return extentsOf(new LineReader(read), size);
   } catch (error) {
-    if (error instanceof AuthError || error instanceof TypeError) {
-      return undefined;
-    }
+    if (error instanceof AuthError) return undefined;
     throw error;
   }
 }

@@ -1,6 +1,7 @@
 import { SEPARATOR, type Span } from "../../policy/json/layout.ts";
 import { damagedRow, nameIn } from "../../policy/json/row.ts";
 import { Memo } from "../../policy/memo.ts";
+import { LineReader } from "../../text/line_reader.ts";
 import { compare, isPlain, toJson } from "../../text/strings.ts";
 import type { Pages } from "./pages.ts";
 
@@ -67,10 +68,24 @@ export class Blocks {
     return row;
   }
 
-  /** The rows of a run of blocks, with separators between them. */
-  text(from: number, to: number): string {
+  /** The rows of a block, or of a run of them. */
+  lines(from: number, to: number = from + 1): string[] {
     const [start, end] = [this.start(from), this.start(to)];
-    return start === end ? "" : this.#pages.text(start, end - GAP);
+    if (start === end) return [];
+    return this.#pages.text(start, end - GAP).split(SEPARATOR);
+  }
+
+  /** The whole table, in pieces of whole rows with separators between them. */
+  *chunks(): Generator<string> {
+    const { start, end } = this.#extent;
+    const reader = new LineReader((from, to, buffer) =>
+      this.#pages.read(start + from, Math.min(start + to, end), buffer)
+    );
+    while (start < end && reader.peek() !== -1) {
+      const { text } = reader;
+      reader.at = text.length;
+      yield text.slice(0, text.endsWith(SEPARATOR) ? -GAP : -1);
+    }
   }
 
   /** The name's value as JSON, if it has a row. */

@@ -1,14 +1,21 @@
 import type { AnyRow } from "../../policy/facts.ts";
 import { type Extent, SEPARATOR } from "../../policy/json/layout.ts";
-import { decodeLazily, decodeRow, nameIn } from "../../policy/json/row.ts";
+import {
+  decodeLazily,
+  decodeRow,
+  decodeValue,
+  nameIn,
+} from "../../policy/json/row.ts";
 import type { Names, Table } from "../../policy/table.ts";
 import { isName } from "../../text/names.ts";
 import { compare, toJson } from "../../text/strings.ts";
 import { Blocks } from "./blocks.ts";
 import type { Pages } from "./pages.ts";
 
-/** How many blocks a scan reads at once. */
-const CHUNK_BLOCKS = 256;
+/** A table of up to so many blocks is read whole, once it is asked for many rows. */
+const SMALL_BLOCKS = 512;
+/** Longer rows, such as hashes, are seldom alike. */
+const ALIKE_LENGTH = 80;
 /** Searching the text for more names than this is slower than parsing it. */
 const MOST_NEEDLES = 16;
 
@@ -21,8 +28,9 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   readonly size: number;
   readonly blocks: Blocks;
   readonly #rows = new Map<string, Row>();
-  /** Every row's JSON, once a small table has been asked for many. */
-  #values: Map<string, string> | undefined;
+  /** Rows by their JSON. Many are alike, and none is ever changed. */
+  readonly #alike = new Map<string, AnyRow>();
+  #hasAllRows = false;
 
   constructor(pages: Pages, extent: Extent) {
     this.hasEnds = extent.ending > 0;
@@ -33,16 +41,18 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   get(name: string): Row | undefined {
     if (this.size === 0) return undefined;
     const known = this.#rows.get(name);
-    if (known !== undefined || !isName(name)) return known;
-    const value = this.#valueOf(name);
+    if (known !== undefined || this.#hasAllRows || !isName(name)) return known;
+    const value = this.blocks.valueOf(name);
     if (value === undefined) return undefined;
-    const row = decodeLazily(value) as Row;
+    const row = this.#decode(value);
     this.#rows.set(name, row);
+    const { count } = this.blocks;
+    if (count <= SMALL_BLOCKS && this.#rows.size > 16 + count) this.#readAll();
     return row;
   }
 
   *[Symbol.iterator](): Generator<[string, Row]> {
-    for (const chunk of this.#chunks(0, CHUNK_BLOCKS)) {
+    for (const chunk of this.blocks.chunks()) {
       for (const line of chunk.split(SEPARATOR)) {
         yield decodeRow(line) as [string, Row];
       }
@@ -52,7 +62,7 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   *mentioning(names: Names): Generator<[string, Row]> {
     if (names.size > MOST_NEEDLES) return yield* this;
     const needles = Array.from(names, toJson);
-    for (const chunk of this.#chunks(0, CHUNK_BLOCKS)) {
+    for (const chunk of this.blocks.chunks()) {
       const lines = new Set(needles.flatMap((text) => linesWith(chunk, text)));
       for (const line of lines) yield decodeRow(line) as [string, Row];
     }
@@ -60,8 +70,8 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
 
   *namesFrom(least: string): Generator<string> {
     let isPast = false;
-    for (const chunk of this.#chunks(this.blocks.find(least), 1)) {
-      for (const line of chunk.split(SEPARATOR)) {
+    for (let at = this.blocks.find(least); at < this.blocks.count; at++) {
+      for (const line of this.blocks.lines(at)) {
         const name = nameIn(line)!;
         isPast ||= compare(name, least) >= 0;
         if (isPast) yield name;
@@ -69,26 +79,22 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
     }
   }
 
-  #valueOf(name: string): string | undefined {
-    const { count } = this.blocks;
-    if (
-      !this.#values && count <= CHUNK_BLOCKS * 2 && this.#rows.size > 16 + count
-    ) {
-      this.#values = new Map();
-      for (const line of this.blocks.text(0, count).split(SEPARATOR)) {
-        const name = nameIn(line)!;
-        this.#values.set(name, line.slice(toJson(name).length + 2));
-      }
-    }
-    return this.#values ? this.#values.get(name) : this.blocks.valueOf(name);
+  #decode(json: string): Row {
+    if (json.length > ALIKE_LENGTH) return decodeLazily(json) as Row;
+    let row = this.#alike.get(json);
+    if (row === undefined) this.#alike.set(json, row = decodeValue(json));
+    return row as Row;
   }
 
-  /** The table's text from a block on, in pieces of whole rows. */
-  *#chunks(from: number, blocks: number): Generator<string> {
-    for (let at = from; at < this.blocks.count; at += blocks) {
-      const text = this.blocks.text(at, at + blocks);
-      if (text !== "") yield text;
+  #readAll(): void {
+    let [json, row] = ["", undefined as Row | undefined];
+    for (const line of this.blocks.lines(0, this.blocks.count)) {
+      const name = nameIn(line)!;
+      const next = line.slice(toJson(name).length + 2);
+      if (next !== json) row = this.#decode(json = next);
+      this.#rows.set(name, row!);
     }
+    this.#hasAllRows = true;
   }
 }
 

@@ -34,9 +34,7 @@ export function merge(
   ) {
     copyUpTo(block);
     copied = block + 1;
-    const lines = blocks.text(block, block + 1).split(SEPARATOR).filter(
-      Boolean,
-    );
+    const lines = blocks.lines(block);
     let at = 0;
     for (const name of names) {
       let order = 1;
