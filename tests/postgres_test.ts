@@ -255,3 +255,21 @@ test("passwords and sslmode mean what they mean to psql", {
     /^2 .*is not supported/,
   );
 });
+
+test(
+  "no routine statement is costly enough to be compiled",
+  needsPostgres,
+  async () => {
+    using cluster = new Cluster(
+      "fsync = off; autovacuum = off; session_preload_libraries = auto_explain; auto_explain.log_min_duration = 0",
+    );
+    const url = cluster.url();
+    await using writer = await connect(url);
+    await using follower = await connect(url);
+    for (let at = 0; at < 1500; at++) await writer.setType(`o${at}`, "t");
+    await follower.refresh();
+    assertEquals(follower.typeInfo("t").length, 1500);
+    assert(Number(cluster.sh("grep -c 'on policy_log' log")) > 1500);
+    assertEquals(cluster.sh("grep -c JIT: log || true"), "0");
+  },
+);

@@ -97,8 +97,9 @@ export class Database {
 
   /** The head, and the commits after a revision, as of one moment. */
   async since(revision: number): Promise<{ head: Head; commits: Logged[] }> {
+    // Without the limit, the planner expects a long join, and compiles it each time.
     const rows = await this.#ifSetUp(
-      `SELECT h.*, l.parent, l.token, l.changes FROM (${this.#selectHead}) h
+      `SELECT h.*, l.parent, l.token, l.changes FROM (${this.#selectHead} LIMIT 1) h
       LEFT JOIN ${this.#schema}.policy_log l ON l.revision > $1 ORDER BY l.revision`,
       [revision],
     );
