@@ -299,6 +299,9 @@ test("a regular expression gives one right for each word", async () => {
     no: ["burn ann a"],
   });
   assertMatch(await imported(model, "p, ann, a, *"), /regexMatch on \*: /);
+  for (const key of ["^.*$", "^.+$", ".+"]) {
+    assertMatch(await imported(model, `p, ann, a, ${key}`), /^Error: .*line 1/);
+  }
   await answers(
     modelText(onAction('(p.act == "*" || regexMatch(r.act, p.act))')),
     ["p, ann, a, *"],

@@ -12,6 +12,7 @@ const ACTIONS = ["GET", "GETALL", "POST", "*"];
 
 const SEGMENTS = ["a", "a", "b", "ab", "*", "a.b", "a*", "😀", "(a|b)", "a?"];
 const FILLERS = ["a", "b", "", "a/b", "..", "😀", "a\nb", "a?b", "?", "b:/a"];
+const ANYTHING = [".*", ".*", "^.*", "(.*)$", "^.*$", ".+"];
 const WORDS = ["GET", "(GET)|(POST)", "^(GET|POST)$", "^GET$", "^GET(ALL)?$"];
 
 const either = (...parts) => `(${parts.join(" || ")})`;
@@ -69,7 +70,10 @@ export function caseOf(seed) {
     ],
     act: [
       ...range(2).map(() => [equal("act"), () => pick(ACTIONS)]),
-      [call("regexMatch", "act"), () => chance(0.1) ? ".*" : pick(WORDS)],
+      [
+        call("regexMatch", "act"),
+        () => chance(0.1) ? pick(ANYTHING) : pick(WORDS),
+      ],
       [call("keyMatch", "act"), () => pick([...ACTIONS, "GET*"])],
     ],
   };
@@ -128,7 +132,7 @@ export function caseOf(seed) {
       sub: usual("sub", [...SUBJECTS, "eve"]),
       dom: hasTenants ? usual("dom", [...TENANTS, "acme3", "b"]) : undefined,
       obj: chance(0.7) && near(row.obj ?? "/b/*") || pick(OBJECTS),
-      act: pick([...ACTIONS, "GET", "GET", "FORGET"]),
+      act: pick([...ACTIONS, "GET", "GET", "FORGET", "PU\nT"]),
     };
   });
   const policy = lines.map((cells) => cells.join(", ")).join("\n");

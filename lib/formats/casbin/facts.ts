@@ -20,7 +20,7 @@ const LINE_BREAKS = "all:line-breaks";
 const IMPORTED_USERS = "Casbin takes any subject here, and auth only the " +
   `users that this policy names or that get one of its roles; put others ` +
   `in the domain ${EVERYONE}`;
-const hasDotSegmentS = "Casbin lets a wildcard match a name with a . or .. " +
+const DOT_SEGMENTS = "Casbin lets a wildcard match a name with a . or .. " +
   "segment, and auth denies such a name; ask about the resolved path";
 const ONE_LINE = "this wildcard matches no line break in Casbin, so auth " +
   "denies its subject names that hold one, whatever other rows say; keep " +
@@ -159,7 +159,7 @@ class FactList {
         ? this.#types.ofRole(graph, text)
         : this.#typeOf(isName ? "object" : "pattern", text);
       this.#state(deny ? "denial" : "right", operation, domain, type);
-      if (!isName && !deny && object !== -1) note(hasDotSegmentS);
+      if (!isName && !deny && object !== -1) note(DOT_SEGMENTS);
       if (isOneLine) note(ONE_LINE);
       if (deny) return;
       if (isOneLine) this.#denyLineBreaks(domain);

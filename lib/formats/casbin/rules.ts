@@ -41,8 +41,8 @@ interface Filling {
 }
 
 const MOST_RULES_A_ROW = 4096;
-/** Regular expressions that no name of an operation escapes. */
-const ANY_ACTION = /^(?:\.|\^?\.\+\$?|\^?\(\.\+\)\$?)$/;
+/** A regular expression that matches every name: `.*` with one anchor at most. */
+const ANY_NAME = /^(?!\^.*\$$)\^?(?:\.\*|\(\.\*\))\$?$/;
 
 const NO_EFFECT = "under this model's effect the row neither allows nor " +
   "denies, in Casbin or here; correct it, or delete it";
@@ -172,11 +172,21 @@ function compare(
     return [{ kind: "role", text, by, tenant: within }];
   }
   const isAction = field === model.request.action;
-  if (isAction && by === "regexMatch" && ANY_ACTION.test(text)) {
+  if (isAction && by === "regexMatch" && ANY_NAME.test(text)) {
     return [EVERYTHING];
   }
   try {
-    return shapesOf(by, text, deny, (warning) => note(warning, text));
+    const shapes = shapesOf(by, text, deny, (warning) => note(warning, text));
+    if (
+      isAction && !deny &&
+      shapes.some((s) => "oneLine" in s && s.oneLine && isOpen(s))
+    ) {
+      throw invalid(
+        "all operations would include those with a line break, which this " +
+          'may not match; use regexMatch on .* or || p.act == "*"',
+      );
+    }
+    return shapes;
   } catch (error) {
     throw located(error, `${by} on ${show(text)}`);
   }
