@@ -247,7 +247,7 @@ test("a key that no pattern can stand for is refused", async () => {
       ["keyMatch2", "/a/[0-9]+", /no pattern can stand for it/],
       ["keyMatch2", "/:a:b", /disagree on this placeholder/],
       ["keyMatch3", "/{a", /disagree on this placeholder/],
-      ["keyMatch3", "*", /is invalid/],
+      ["keyMatch3", "*", /cannot start with \*; write/],
       ["keyMatch4", "/{a}/{a}", /two segments to be equal/],
       ["keyMatch4", "/(a|b)", /fails on brackets/],
       ["regexMatch", "a^b", /is invalid/],
@@ -433,7 +433,7 @@ test("a deny row denies all that it denies in Casbin", async () => {
     {
       yes: ["PUT ann /a.b", "GET ann /ab"],
       no: ["GET ann /a.b", "GET ann /axb", "GET ann /a/b", "FORGET ann /a.b"],
-      warns: [/denies any there/, /also denies any action/, DOTS, BREAKS],
+      warns: [/does so in a deny row/, /also denies any action/, DOTS, BREAKS],
     },
   );
   assertMatch(
@@ -510,3 +510,18 @@ test("roles of actions reach ten links, as in Casbin", () =>
     ["p, ann, a, op0", ...range(11).map((at) => `g2, op${at + 1}, op${at}`)],
     { yes: ["op0 ann a", "op10 ann a"], no: ["op11 ann a"] },
   ));
+
+test("a name that has itself as a role is a user and a role", async () => {
+  await answers(
+    modelText(MATCHERS.rbac.replace(/g\(.*\)/, "true == $&")),
+    [
+      "p, 1, a, GET",
+      "p, 2, b, GET",
+      "g, 1, 1",
+      "g, 1, 3",
+      "g, 2, 1",
+      "p, 3, c, GET",
+    ],
+    { yes: ["GET 1 a", "GET 2 a", "GET 2 b", "GET 1 c"], no: ["GET 1 b"] },
+  );
+});

@@ -89,7 +89,11 @@ function* lookalikes({ names }: Survey): Generator<Finding> {
         "",
       ).normalize();
   for (const [entity, list] of Object.entries(names)) {
-    for (const group of Map.groupBy(list, fold).values()) {
+    // A pattern such as `**\n**` is there for just that character.
+    const worded = entity === "pattern"
+      ? list.filter((name) => !/^\*+\s\*+$/.test(name))
+      : list;
+    for (const group of Map.groupBy(worded, fold).values()) {
       const [first, ...others] = sorted(group);
       for (const name of others) {
         const advice = `${entity} ${spelled(name)} looks like ${

@@ -115,7 +115,8 @@ export function caseOf(seed) {
       some(8, () => {
         const to = names.length - 1 - pick([0, 0, 1, 1, 2]);
         const tenant = model.includes(`${kind} = _, _, _`) ? pick(TENANTS) : [];
-        return [kind, names[pick(range(to))], names[to]].concat(tenant);
+        return [kind, names[chance(0.05) ? to : pick(range(to))], names[to]]
+          .concat(tenant);
       })
     );
   const lines = rows.map((row) => ["p", ...Object.values(row)]).concat(links);

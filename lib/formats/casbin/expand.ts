@@ -214,8 +214,8 @@ function tenantsByRole({ graphs }: Source): (role: Role) => string[] {
 function usersIn(source: Source, subjects: (Term | undefined)[]): Set<string> {
   const users = new Set<string>();
   for (const graph of graphsOn(source, source.model.request.subject)) {
-    for (const { member } of graph.links) {
-      if (!graph.roles.has(member)) users.add(member);
+    for (const { member, role } of graph.links) {
+      if (member === role || !graph.roles.has(member)) users.add(member);
     }
   }
   for (const term of subjects) {

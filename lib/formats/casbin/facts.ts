@@ -128,6 +128,7 @@ class FactList {
       const owner = `a role of ${graph.kind}` +
         (graph.tenant === undefined ? "" : ` in ${graph.tenant}`);
       for (const link of graph.links) {
+        if (link.member === link.role) continue;
         this.#source.notes.at(this.#origin = link, () => {
           const { member, role } = link;
           const group = graph.nameOf(role);

@@ -91,6 +91,7 @@ export function parseMatcher(text: string, words: Vocabulary): Expression {
     return equalityOf(left, operand(), equal);
   };
   const affirmed = (): Expression => {
+    while (take("true")) take("==") || fail();
     const inner = test();
     while (take("==")) take("true") || fail();
     return inner;

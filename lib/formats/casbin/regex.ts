@@ -31,8 +31,8 @@ const ATOM = new RegExp(
 );
 const QUANTIFIER = /(?:[*+?]\??)?/y;
 
-const LIVE_DOT = "Casbin lets this . match any character, so auth denies " +
-  "any there, and allows only a dot; for a dot, write \\.";
+const LIVE_DOT = "Casbin lets this . match any character; auth does so in a " +
+  "deny row, and in an allow row takes only a dot; for a dot, write \\.";
 const REPEATED = "Casbin repeats what stands before this * or +, and auth " +
   "takes it once at most; for any text, write .*";
 const DENIES_MORE = "auth denies any text where Casbin repeats or counts " +
@@ -70,6 +70,12 @@ export function readRegex(
   deny: boolean,
   note: (warning: string) => void,
 ): Reading {
+  if (/^\^?\*/.test(source)) {
+    throw invalid(
+      "a regular expression cannot start with *; write .*, or compare the " +
+        'field with "*" first in the matcher',
+    );
+  }
   let at = 0;
   let depth = 0;
   let oneLine = false;

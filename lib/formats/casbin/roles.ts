@@ -29,8 +29,10 @@ export class Graph {
     this.tenant = tenant;
   }
 
+  /** A link from a name to itself says only that the name can ask. */
   add(link: Link): void {
     this.links.push(link);
+    if (link.member === link.role) return;
     this.roles.getOrInsert(link.role, []).push(link.member);
   }
 

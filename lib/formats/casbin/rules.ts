@@ -46,9 +46,9 @@ const ANY_NAME = /^(?!\^.*\$$)\^?(?:\.\*|\(\.\*\))\$?$/;
 
 const NO_EFFECT = "under this model's effect the row neither allows nor " +
   "denies, in Casbin or here; correct it, or delete it";
-const SHUT_OUT = "what the matcher lets in without a row also matches every " +
-  "deny row, so Casbin denies it, and so does auth; give a superuser an " +
-  "allow row instead";
+const SHUT_OUT = "a test that reads no row, such as a superuser's, matches " +
+  "every deny row too, so Casbin denies those requests, and so does auth; " +
+  "use an allow row instead";
 
 /** Whether a term holds for every name. */
 export function isOpen(term: Term | undefined): boolean {
