@@ -123,7 +123,7 @@ export const COMMANDS: readonly Command[] = [
     example: "liam",
   }, {
     usage: "RemoveDomain domain",
-    summary: "Remove a domain and all that names it",
+    summary: "Remove a domain and every fact about it",
     note: DENIALS_GO,
     example: "normal_subscribers",
   }]),
@@ -147,7 +147,7 @@ export const COMMANDS: readonly Command[] = [
     example: "'docs/**' documents",
   }, {
     usage: "NestType inner outer",
-    summary: "Give all objects of inner outer too",
+    summary: "Give objects of type inner the type outer",
     example: "premium_content content",
   }, {
     usage: "UnnestType inner outer",
@@ -160,7 +160,7 @@ export const COMMANDS: readonly Command[] = [
     change: (policy, { operands: [object] }) => policy.removeObject(object),
   }, {
     usage: "RemoveType type",
-    summary: "Remove a type and all that names it",
+    summary: "Remove a type and every fact about it",
     note: DENIALS_GO,
     example: "normal_content",
   }]),
@@ -232,7 +232,7 @@ export const COMMANDS: readonly Command[] = [
       list(view.whichUsers(operation, object)),
   }, {
     usage: "WhichObjects operation user",
-    summary: "List where the user may do it",
+    summary: "List the objects the user may do it on",
     example: "view fang",
     review: whichObjects,
   }, {
@@ -315,7 +315,7 @@ export const COMMANDS: readonly Command[] = [
     loadReview: async (call) => (await csv()).test(call),
   }]),
 
-  ...group("Upkeep", [{
+  ...group("Maintenance", [{
     usage: "Lint",
     summary: "List likely mistakes",
     whole: true,
