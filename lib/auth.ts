@@ -5,7 +5,7 @@ import { hasEnds } from "./policy/clock.ts";
 import type { Tables } from "./policy/facts.ts";
 import { Lease } from "./policy/lease.ts";
 import type { EndOptions, Operation, Policy } from "./policy/policy.ts";
-import { requireFunction } from "./policy/policy.ts";
+import { requireFunction, requireNoEnd } from "./policy/policy.ts";
 import { Resolver } from "./policy/resolver.ts";
 import { Snapshot } from "./policy/snapshot.ts";
 import { type InfoOptions, PolicyView } from "./policy/view.ts";
@@ -61,6 +61,7 @@ export class Auth implements Disposable, AsyncDisposable {
   addUser(user: string, password: string): Promise<void> {
     return this.#enqueue(async () => {
       requireName("user", user);
+      requireNoEnd(arguments[2]);
       const secret = await hashPassword(password);
       return (policy) => policy.addUser(user, secret);
     });
@@ -69,14 +70,15 @@ export class Auth implements Disposable, AsyncDisposable {
   /** Replaces a user's password. Fails with `no_such_user`. */
   setPassword(user: string, password: string): Promise<void> {
     return this.#enqueue(async () => {
+      requireNoEnd(arguments[2]);
       const secret = await hashPassword(password);
       return (policy) => policy.setPassword(user, secret);
     });
   }
 
   /**
-   * Whether the password is the user's, who is not suspended. `false` does not say why, and takes as
-   * long for an unknown user.
+   * Whether the password is the user's, who is not suspended. `false` does not
+   * say why, and takes as long for an unknown user.
    */
   async authenticate(user: string, password: string): Promise<boolean> {
     return await this.whyRefused(user, password) === undefined;
@@ -114,7 +116,10 @@ export class Auth implements Disposable, AsyncDisposable {
 
   /** Gives the object the type, creating the type. */
   setType(object: string, type: string): Promise<void> {
-    return this.update((policy) => policy.setType(object, type));
+    return this.update((policy) => {
+      requireNoEnd(arguments[2]);
+      policy.setType(object, type);
+    });
   }
 
   /** Adds the right, creating the domain and the type. */

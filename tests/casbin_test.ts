@@ -115,6 +115,7 @@ test("a line that would have to be dropped or bent is refused", async () => {
       ['p, "ann, memo, read', /a quote is misplaced/],
       ["g, staff, admins", /cycle/],
       ["p,ann,memo,read,,x,", /needs 3 fields, not 5/],
+      ["p,ann,memo,read,NULL,NULL", /empty fields for NULL$/],
       ["# old\rp, eve, memo, read\n", /carriage return/],
       ["p, a(, b), read", /unbalanced parentheses/],
       ['p, """eve""", memo, read', /doubled quotes/],
@@ -523,5 +524,12 @@ test("a name that has itself as a role is a user and a role", async () => {
       "p, 3, c, GET",
     ],
     { yes: ["GET 1 a", "GET 2 a", "GET 2 b", "GET 1 c"], no: ["GET 1 b"] },
+  );
+});
+
+test("in a table that starts with names, a # starts no comment", async () => {
+  assertEquals(
+    await imported(MODEL, "v0,ptype,v1,v2\n#temps,p,memo,read"),
+    await imported(MODEL, "# note\np, #temps, memo, read"),
   );
 });

@@ -276,6 +276,14 @@ test("a dump's null markers and hashes never become passwords", async () => {
   for (
     const cell of [
       ...["NULL", "null", "\\N", "(null)", "None", "#N/A", "!", "*"],
+      ...["\\\\N", "<NA>", "NaT", "'NULL'", "#NULL!", "<nil>", "*LK*"],
+      ...["sha1:", "sha256:salt:", ":B:salt:"].map((to) =>
+        to + "ab".repeat(20)
+      ),
+      ...["$NT$", "$3$$"].map((to) => to + "ab".repeat(16)),
+      `crypt$$${tail.slice(40)}`,
+      `${"ab".repeat(32)}:salt:1`,
+      `:pbkdf2:sha512:30000:64:${tail.slice(30)}:${tail}`,
       HASH,
       `{argon2}${HASH}`,
       `$2y$10$${tail}`,
@@ -316,6 +324,12 @@ test("a likely mistake is a warning, and under --strict an error", async () => {
       ["Import csv", "user\nf\u00a0g", /U\+00A0/],
       ["Import csv", 'user\n"fang "', /a space at its edge/],
       ["Import csv", "user,domain\na,NULL", /leave the cell empty$/],
+      ["Import csv", "user,domain\na,None", /leave the cell empty$/],
+      ["Import csv", 'domain,parent\na,"b, c"', /--split ','$/],
+      ["Import csv", "username\nuser\nann", /^f: line 1: .* as a title/],
+      ["Import csv", "Staff list\nuser,domain\nann,NA"],
+      ["Apply", "AddDenial --all-operations d t", /options go before/],
+      ["Apply", "Grant --until=8h fang o", /options go before/],
       ["Import csv", "user,domain\n", /^f: line 1: there are no rows/],
       ["Apply", "# nothing", /^f: line 1: there are no rows/],
       ["Apply", "SetType a\u2060 t", /^f: line 1: object .*U\+2060/],
@@ -341,6 +355,10 @@ test("a likely mistake is a warning, and under --strict an error", async () => {
 });
 
 test("--split reads several names from a cell", async () => {
+  assertEquals(
+    await imported("domain,parent\na,b|c", "--split", "|"),
+    await imported("domain,parent\na,b\na,c"),
+  );
   assertEquals(
     await imported("operation,domain,type\nr| w,a|,x|y", "--split", "|"),
     await imported("operation,domain,type\nr,a,x\nr,a,y\nw,a,x\nw,a,y"),

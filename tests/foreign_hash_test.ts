@@ -129,6 +129,11 @@ test("a file that htpasswd writes imports, all or nothing", {
     (await scratch.auth("Import", "htpasswd", "g")).out,
     /line 23: .* looks like SHA-1/,
   );
+  scratch.write("h", `# old\reve:${BCRYPT}\n`);
+  assertMatch(
+    (await scratch.auth("Import", "htpasswd", "h")).out,
+    /line 1: a carriage return/,
+  );
   assertEquals((await scratch.call("ListUsers")).out, "");
   await scratch.must("Import", "htpasswd", "f");
   const { users } = JSON.parse(scratch.read());

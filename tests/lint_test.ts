@@ -22,6 +22,7 @@ test("Lint finds each kind of mistake, and nothing in a sound policy", async () 
       ["SetType 'me mo\u200b' docs", "lookalike memo"],
       ["SetType \u00e9 docs\nSetType e\u0301 docs", "lookalike \u00e9"],
       ["SetPattern '**\n**' pay\nSetPattern '**\u2028**' pay"],
+      ["AddDenial --all-operations staff docs", "option --all-operations"],
       ["SetPattern ../x/* docs", "dead-pattern ../x/*"],
       ["SetPattern ..*/x docs\nSetPattern ../x docs\nSetPattern ../* pay"],
       ["AddAccess read ghosts docs", "unused-right ghosts"],

@@ -172,6 +172,30 @@ test("a lattice with 2^200 paths answers", async (auth) => {
   assertEquals(auth.domainInfo("d200"), ["fang"]);
 });
 
+test("an end is refused where nothing can end", async (auth) => {
+  const until = new Date(Date.now() + 1e6);
+  for (const end of [{ until }, until]) {
+    for (
+      const call of [
+        ...[
+          ["setType", "o", "t"],
+          ["setPattern", "o", "t"],
+          ["nestDomain", "a", "b"],
+          ["nestType", "a", "b"],
+          ["addDenial", "read", "a", "b"],
+          ["suspendUser", "fang"],
+          ["addUser", "bo", null],
+        ].map(([method, ...names]) => () =>
+          auth.update((policy) => policy[method](...names, end))
+        ),
+        () => auth.setType("o", "t", end),
+        () => auth.addUser("bo", "p", end),
+        () => auth.setPassword("fang", "p", end),
+      ]
+    ) assertEquals(await rejection(call), "invalid_argument");
+  }
+});
+
 test("whatever a method is given, it fails with an AuthError", async (auth) => {
   const odd = [undefined, null, 7, {}, Symbol(), "fang"];
   const calls = odd.flatMap((a) =>

@@ -132,6 +132,7 @@ test("a wrong call gets a hint that fits it", async () => {
       ["RemoveUser ann", /^there is no state in tables$/],
       ["CanAccess r ann o --json", /^options go before the command/],
       ["Import csv f --strict", /^options go before the command/],
+      ["--until 2031-01-31 17:00Z Grant r a o", /^quote a time/],
       ["--dirr x ListUsers", /^did you mean --dir\?$/],
       ["-json ListUsers", /^did you mean --json\?$/],
       ["SetType a t", /^$/],

@@ -9,7 +9,7 @@ import { hashPassword, secretFor } from "../password/secret.ts";
 import type { Policy } from "../policy/policy.ts";
 import type { Call, Command, Step } from "./command.ts";
 import { firstWord, stepOf } from "./command.ts";
-import { nearestTo } from "./hints.ts";
+import { isFlag, nearestTo } from "./hints.ts";
 import { parseArguments } from "./options.ts";
 import { progress } from "./terminal.ts";
 
@@ -31,7 +31,9 @@ export async function apply(
   for (const { line, command, operands } of warn ? steps : []) {
     command.operands.forEach((kind, at) => {
       if (kind === "password") return;
-      warnOfName((warning) => warn!(path, line, warning), kind, operands[at]);
+      const say = (warning: string): void => warn!(path, line, warning);
+      if (!isFlag(operands[at])) return warnOfName(say, kind, operands[at]);
+      say(`this ${kind} is read as a name; options go before the command`);
     });
   }
   const change = (policy: Policy): void =>

@@ -98,7 +98,7 @@ function whyDenied(
   const narrowest = narrowestSteps(question, view);
   const advice = [
     `To allow it: ${spell(...narrowest)}`,
-    ...narrowest.flatMap((step) => sideEffects(view, step)),
+    ...new Set(narrowest.flatMap((step) => sideEffects(view, step))),
   ];
   if (
     missing === "suspension" || missing === "denial" || missing === "expiry"

@@ -15,11 +15,13 @@ export function hintsFor(
   const family = commands.filter((command) => firstWord(command) === word);
   const names = [...new Set(commands.map(firstWord))];
   const hints = [];
-  if (operands.some((operand) => FLAGS.includes(operand.split("=")[0]))) {
+  if (operands.some(isFlag)) {
     hints.push(`options go before the command: auth [options] ${show(word)}`);
   }
   if (code === "missing_command" || code === "invalid_option") {
     hints.push(didYouMean(FLAGS, unknown?.replace(/^-*/, "--") ?? ""));
+  } else if (code === "invalid_command" && /^\d\d:\d\d/.test(word)) {
+    hints.push("quote a time that has a space in it");
   } else if (code === "invalid_command" || /_arguments$/.test(`${code}`)) {
     hints.push(
       ...family.length > 0
@@ -28,6 +30,11 @@ export function hintsFor(
     );
   }
   return hints;
+}
+
+/** Whether the word would be an option, if it stood before the command. */
+export function isFlag(word: string): boolean {
+  return word.startsWith("--") && FLAGS.includes(word.split("=")[0]);
 }
 
 /** The names that the word is most likely a typo for, or the start of. */

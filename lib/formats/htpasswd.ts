@@ -1,11 +1,12 @@
 /** `Import htpasswd`: Apache's password files, as a table of users. */
 import type { CsvTable, Row } from "./csv/reader.ts";
-import { type Input, invalid, LINE_END } from "./input.ts";
-import { forEachLine } from "./lines.ts";
+import { type Input, invalid } from "./input.ts";
+import { forEachLine, linesFor } from "./lines.ts";
 
 /** Reads lines of `user:hash`. A comment may follow a second colon. */
-export function readHtpasswd({ path, text }: Input): CsvTable {
-  const lines = text.split(LINE_END)
+export function readHtpasswd(input: Input): CsvTable {
+  const { path } = input;
+  const lines = linesFor("Apache", input)
     .map((source, index) => ({ line: index + 1, source: source.trim() }))
     .filter(({ source }) => source !== "" && !source.startsWith("#"));
   const rows: Row[] = [];

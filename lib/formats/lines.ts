@@ -1,6 +1,6 @@
 /** What the commands that work through whole files have in common. */
 import { LIMITS } from "../limits.ts";
-import { atLine } from "./input.ts";
+import { atLine, type Input, invalid } from "./input.ts";
 
 /** Told, often, how far a long task is. */
 export type Progress = (task: string, done: number, total?: number) => void;
@@ -8,6 +8,17 @@ export type Progress = (task: string, done: number, total?: number) => void;
 /** Something that was read from a line of a file. */
 export interface Numbered {
   line: number;
+}
+
+/** Splits another program's file at line feeds alone, as that program does. */
+export function linesFor(program: string, { path, text }: Input): string[] {
+  return text.split("\n").map((source, index) => {
+    const line = source.trimEnd();
+    if (!line.includes("\r")) return line;
+    const cause = `a carriage return stands alone, and ${program} does not ` +
+      "end a line there; save the file with LF or CRLF line ends";
+    throw atLine(invalid(cause), path, index + 1);
+  });
 }
 
 /** Does the work for each item. A failure names the item's file and line. */

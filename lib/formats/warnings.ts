@@ -9,7 +9,7 @@ export const NO_ROWS = "there are no rows; check that this is the right file";
 
 /** What database dumps and spreadsheets write for a missing value. */
 export const NULL_MARKER =
-  /^\s*(?:[(<[]?null[)>\]]?|\\N|None|nil|NaN|#?N\/A|NA|undefined|!!?|\*)\s*$/i;
+  /^\s*(?:[(<[#']?null[)>\]!']?|\\{1,2}N|None|<?nil>?|Na[NT]|#?N\/A|<?NA>?|undefined|!!?|\*|\*(?:LK|NP)\*)\s*$/i;
 
 const INVISIBLE = /[^\S ]|[\p{Cc}\p{DI}\u2800]/u;
 /** Joiners and selectors that are part of the spelling of emoji and scripts. */

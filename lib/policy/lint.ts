@@ -66,6 +66,7 @@ export function lint(source: Resolver): Finding[] {
   return [
     lookalikes,
     wildcards,
+    options,
     deadPatterns,
     idleRules,
     overridden,
@@ -122,6 +123,14 @@ function* wildcards({ names, tables }: Survey): Generator<Finding> {
         advice: `this names one ${entity}, * and all; for many, use ${remedy}`,
       };
     }
+  }
+}
+
+function* options({ names }: Survey): Generator<Finding> {
+  for (const name of names.operation) {
+    if (!/^--(?:all-operations$|until\b)/.test(name)) continue;
+    const advice = "this names one operation; options go before the command";
+    yield { kind: "option", name, advice };
   }
 }
 

@@ -55,6 +55,7 @@ export class Policy extends PolicyView {
 
   /** Adds a user. With `null` for a secret, the user cannot log in. */
   addUser(user: string, secret: Secret | null): void {
+    requireNoEnd(arguments[2]);
     requireName("user", user);
     if (this.hasUser(user)) throw new AuthError("user_exists");
     this.#edit().users.set(user, secret === null ? null : hashIn(secret));
@@ -62,6 +63,7 @@ export class Policy extends PolicyView {
 
   /** Replaces a user's password. */
   setPassword(user: string, secret: Secret): void {
+    requireNoEnd(arguments[2]);
     requireGiven("user", user);
     if (!this.hasUser(user)) throw new AuthError("no_such_user");
     this.#edit().users.set(user, hashIn(secret));
@@ -74,11 +76,13 @@ export class Policy extends PolicyView {
 
   /** Gives the object the type, creating the type. */
   setType(object: string, type: string): void {
+    requireNoEnd(arguments[2]);
     this.add({ kind: "assignment", names: [object, type] });
   }
 
   /** Gives the type to every object that matches, creating the type. */
   setPattern(pattern: string, type: string): void {
+    requireNoEnd(arguments[2]);
     this.add({ kind: "pattern", names: [pattern, type] });
   }
 
@@ -94,9 +98,8 @@ export class Policy extends PolicyView {
 
   /** Forbids it, whatever rights and grants say. Creates the domain and type. */
   addDenial(operation: Operation, domain: string, type: string): void {
-    // An end would be refused, and must not be dropped in silence.
-    const end = typeof arguments[3] === "object" ? endIn(arguments[3]) : {};
-    this.add({ ...rule("denial", operation, domain, type), ...end });
+    requireNoEnd(arguments[3]);
+    this.add(rule("denial", operation, domain, type));
   }
 
   /** Lets that one user do it on that one object, which becomes known. */
@@ -111,17 +114,20 @@ export class Policy extends PolicyView {
 
   /** Keeps the user from logging in, and denies every check. */
   suspendUser(user: string): void {
+    requireNoEnd(arguments[1]);
     requireGiven("user", user);
     this.add({ kind: "suspension", names: [user] });
   }
 
   /** Puts every user of `inner` in `outer` too, creating both. */
   nestDomain(inner: string, outer: string): void {
+    requireNoEnd(arguments[2]);
     this.add({ kind: "domainNesting", names: [inner, outer] });
   }
 
   /** Gives every object of `inner` the type `outer` too, creating both. */
   nestType(inner: string, outer: string): void {
+    requireNoEnd(arguments[2]);
     this.add({ kind: "typeNesting", names: [inner, outer] });
   }
 
@@ -258,6 +264,15 @@ function rule(kind: FactKind, operation: Operation, ...names: string[]): Fact {
 function endIn(options: EndOptions | undefined): { until?: Date } {
   const { until } = optionsOf(options, ["until"]);
   return until === undefined ? {} : { until: requireFuture(until) };
+}
+
+/** Without type checks, an end can be passed where it would be dropped. */
+export function requireNoEnd(extra: EndOptions | undefined): void {
+  if (extra?.until === undefined && !(extra instanceof Date)) return;
+  throw new AuthError(
+    "invalid_argument",
+    "only a membership, a right or a grant can have an end",
+  );
 }
 
 function requireFact(fact: Fact): Fact {

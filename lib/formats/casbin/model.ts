@@ -1,12 +1,12 @@
 /** Reads a Casbin model, and refuses one that has no meaning here. */
 import { show } from "../../text/strings.ts";
 import { atLine, type Input, invalid } from "../input.ts";
+import { linesFor } from "../lines.ts";
 import type { Numbered } from "../lines.ts";
 import type { Comparison, Expression, Vocabulary } from "./matcher.ts";
 import { comparisonsIn, parseMatcher, QUOTED, rowFieldsIn } from "./matcher.ts";
 import type { Origin } from "./notes.ts";
 import { type Request, requestOf } from "./request.ts";
-import { linesOf } from "./rows.ts";
 
 /** What the lines of a policy mean. Its origin is the matcher's line. */
 export interface Model extends Origin, Vocabulary {
@@ -84,7 +84,7 @@ function definitionsIn(input: Input): Map<string, Definition> {
   const fail = (cause: string): never => {
     throw atLine(invalid(cause), input.path, line);
   };
-  for (const [index, source] of [...linesOf(input), ""].entries()) {
+  for (const [index, source] of [...linesFor("Casbin", input), ""].entries()) {
     if (pending === "") line = index + 1;
     const part = source.split(/[#;]/, 1)[0].trim();
     if (pending.length + part.length > 4096) fail("the line is too long");

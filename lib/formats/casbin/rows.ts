@@ -1,6 +1,6 @@
 /** The rows of a Casbin policy, from a file, a database or a spreadsheet. */
 import { atLine, type Input, invalid } from "../input.ts";
-import type { Numbered } from "../lines.ts";
+import { linesFor, type Numbered } from "../lines.ts";
 import type { Warn } from "../warnings.ts";
 
 /** A row's kind and fields, without empty ones at the end. */
@@ -9,21 +9,11 @@ export interface CasbinRow extends Numbered {
 }
 
 const COLUMNS = ["ptype", "v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7"];
-const SKIPPED = /^\s*"?#|^(?:[\s,;]|"")*$|^"?sep=.\W*$/;
+const COMMENT = /^\s*"?#/;
+const EMPTY = /^(?:[\s,;]|"")*$|^"?sep=.\W*$/;
 const FIRST_CELL = /^\s*"?\w+"?(?:\s*([,;])| *(\t))/;
 /** Casbin in Go gives up at 64 KB. */
 const LONGEST_LINE = 2 ** 14;
-
-/** Splits a model or a policy at line feeds alone, as Casbin does. */
-export function linesOf({ path, text }: Input): string[] {
-  return text.split("\n").map((source, index) => {
-    const line = source.trimEnd();
-    if (!line.includes("\r")) return line;
-    const cause = "a carriage return stands alone, and Casbin does not end " +
-      "a line there; save the file with LF or CRLF line ends";
-    throw atLine(invalid(cause), path, index + 1);
-  });
-}
 
 /** The rows of a policy. Refuses one that Casbin might read differently. */
 export function readRows(input: Input, warn?: Warn): CasbinRow[] {
@@ -31,8 +21,10 @@ export function readRows(input: Input, warn?: Warn): CasbinRow[] {
   let delimiter: string | undefined;
   let places: number[] | undefined;
   let width = Infinity;
-  linesOf(input).forEach((source, index) => {
-    if (SKIPPED.test(source)) return;
+  linesFor("Casbin", input).forEach((source, index) => {
+    // A table may start with a column of names, and a name with a #.
+    const hasComments = !places || places.indexOf(0) < 1;
+    if (EMPTY.test(source) || hasComments && COMMENT.test(source)) return;
     const line = index + 1;
     if (warn && delimiter !== "\t" && /[^\s,][ \t]+,/.test(source)) {
       const warning = "Casbin in Go keeps a space before a comma in the " +

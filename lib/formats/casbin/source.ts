@@ -1,6 +1,6 @@
 /** Sorts the lines of a policy into rows and role graphs, under its model. */
 import { type Input, invalid } from "../input.ts";
-import { NO_ROWS, type Warn, warnOfName } from "../warnings.ts";
+import { NO_ROWS, NULL_MARKER, type Warn, warnOfName } from "../warnings.ts";
 import { comparisonsIn, rowFieldsIn, testsIn } from "./matcher.ts";
 import type { Model } from "./model.ts";
 import type { Notes, Origin } from "./notes.ts";
@@ -102,7 +102,12 @@ function requireCells(
   needed: number[],
 ): void {
   if (cells.length > width || needed.some((at) => at >= cells.length)) {
-    throw invalid(`a ${kind} line needs ${width} fields, not ${cells.length}`);
+    const advice = NULL_MARKER.test(cells[width] ?? "")
+      ? "; export the table with empty fields for NULL"
+      : "";
+    throw invalid(
+      `a ${kind} line needs ${width} fields, not ${cells.length}${advice}`,
+    );
   }
   if (needed.some((at) => cells[at] === "")) throw invalid("a field is empty");
 }

@@ -4,7 +4,12 @@ import { NO_ROWS, NULL_MARKER, type Warn, warnOfName } from "../warnings.ts";
 import type { CsvTable, Row } from "./reader.ts";
 
 /** The columns whose cells `--split` reads as lists. */
-const LISTS = ["domain", "type", "operation"];
+const LISTS = ["domain", "type", "parent", "operation"];
+/** Unlike `NA` or `none`, these are seldom meant as names. */
+const SURELY_NULL = /NULL|null|\\N|None|NaN|N\/A|<NA>|undefined/;
+
+const TITLE = "this is read as a title, with the header under it; delete it, " +
+  "or if it is the header, give its first column's usual name with --column";
 
 /** The table with a row for each name of a cell, in every combination. */
 export function splitCells(table: CsvTable, separator: string): CsvTable {
@@ -33,11 +38,13 @@ export function warnOfCells(tables: CsvTable[], warn: Warn): void {
   if (tables.every(({ rows }) => rows.length === 0)) {
     warn(tables[0].path, tables[0].line, NO_ROWS);
   }
-  for (const { path, columns, rows } of tables) {
+  for (const { path, columns, rows, doubtful } of tables) {
+    if (doubtful) warn(path, doubtful, TITLE);
     for (const { line, cells } of rows) {
       const say = (warning: string): void => warn(path, line, warning);
       columns.forEach((column, at) => {
-        if (!column.startsWith("password")) warnOfCell(say, column, cells[at]);
+        if (column.startsWith("password") || column === "until") return;
+        warnOfCell(say, column, cells[at]);
       });
     }
   }
@@ -53,7 +60,7 @@ function warnOfCell(
   if (separator) {
     const quoted = separator === "\n" ? "$'\\n'" : `'${separator}'`;
     warn(`${named()} is read as one name; for several, use --split ${quoted}`);
-  } else if (/NULL|\\N/.test(cell) && NULL_MARKER.test(cell)) {
+  } else if (SURELY_NULL.test(cell) && NULL_MARKER.test(cell)) {
     warn(`${named()} is read as a name; for none, leave the cell empty`);
   } else warnOfName(warn, column, cell);
 }

@@ -26,6 +26,8 @@ export interface CsvTable {
   columns: string[];
   /** The line of the header. */
   line: number;
+  /** The line of a title that could be the header itself. */
+  doubtful?: number;
   rows: Row[];
 }
 
@@ -34,6 +36,7 @@ interface Start extends Numbered {
   header: Header;
   delimiter: string;
   reading: Reading;
+  doubtful: number;
 }
 
 const DELIMITERS = [",", ";", "\t"];
@@ -65,7 +68,8 @@ export function readTable(
   progress: Progress,
 ): CsvTable {
   const { path, text } = input;
-  const { header, delimiter, reading, line: first } = startOf(input, given);
+  const start = startOf(input, given);
+  const { header, delimiter, reading, line: first, doubtful } = start;
   const body = text.replace(
     new RegExp(`^(?:[^\r\n]*(?:\r\n?|\n)){${first - 1}}`),
     "",
@@ -103,18 +107,12 @@ export function readTable(
   } catch (error) {
     if (!(error instanceof CsvError)) throw atLine(error, path, line);
     const cause = CAUSES[error.code] ?? "text follows a closing quote";
-    const start = first + linesInRows + Number(error.empty_lines);
-    throw atLine(invalid(cause), path, start);
+    line = first + linesInRows + Number(error.empty_lines);
+    throw atLine(invalid(cause), path, line);
   }
   const { shape, names, places } = header;
   const columns = places.map((place) => names[place] ?? "");
-  return {
-    path,
-    shape,
-    columns,
-    line: first,
-    rows,
-  };
+  return { path, shape, columns, line: first, doubtful, rows };
 }
 
 /** Synonyms come second, so that a title or a name like `login` stays one. */
@@ -152,7 +150,11 @@ function findStart({ path, text }: Input, reading: Reading): Start {
     } catch (error) {
       throw atLine(error, path, index + 1);
     }
-    return { header, delimiter, reading, line: index + 1 };
+    const doubtful = 1 +
+      above.findIndex((title) =>
+        couldBeHeader(title, header, { ...reading, synonyms: true })
+      );
+    return { header, delimiter, reading, line: index + 1, doubtful };
   }
   const reasons = lines.map((line) =>
     whyNoHeader(splits(line)[0].cells, reading)
