@@ -44,6 +44,11 @@ export class Auth implements Disposable, AsyncDisposable {
     if (typeof dir !== "string" || dir === "") {
       throw new AuthError("invalid_argument", "missing folder");
     }
+    if (/^postgres(?:ql)?:\/\//.test(dir)) {
+      const message =
+        "a database's URL is no folder; use --database, or connect";
+      throw new AuthError("invalid_argument", message);
+    }
     return new Auth(new DiskStore(dir));
   }
 

@@ -1,7 +1,8 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { parseStatements, quoteWord } from "../lib/formats/shell_words.ts";
+import { parseStatements } from "../lib/formats/shell_words.ts";
+import { quoteWords } from "../lib/text/strings.ts";
 import { AWKWARD } from "./support/arbitrary.ts";
 import { exec, runs, Scratch, test } from "./support/harness.ts";
 
@@ -63,7 +64,7 @@ test("bash reads a proposed word back as the name", async () => {
   const names = [...AWKWARD, "$(id)", "\x1b[2J'\\", "~"].filter((name) =>
     name !== "\0"
   );
-  const script = `printf '%s|' ${names.map(quoteWord).join(" ")}`;
+  const script = `printf '%s|' ${quoteWords(names)}`;
   const { out } = await exec("bash", ["-c", script], {
     env: { LC_ALL: "C.UTF-8" },
   });

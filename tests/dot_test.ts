@@ -58,6 +58,11 @@ test("--around draws only what bears on the name", needsGraphviz, async () => {
     "premium_content  films/1",
     "premium_subscribers view premium_content",
   ]);
+  await scratch.given("SetPattern pay/** pay\nAddDenial read staff pay");
+  assertEquals((await drawn(scratch, "--around pay/./1")).edges, [
+    "pay for denials only pay/./1",
+    "staff not read pay",
+  ]);
   assertEquals((await scratch.call("--around", "x", "Export", "dot")).code, 1);
 });
 

@@ -179,8 +179,10 @@ test(
     const logIn = () => release(scratch.dir, "Authenticate", "ann", PASSWORD);
     await scratch.must("Import", "csv", table(scratch, BCRYPT));
     assertEquals((await logIn()).json.code, "state_too_new");
-    await scratch.must("SetPassword", "ann", PASSWORD);
-    assertEquals((await logIn()).out, "Success");
+    for (const command of ["Authenticate", "SetPassword"]) {
+      await scratch.must(command, "ann", PASSWORD);
+      assertEquals((await logIn()).out, "Success");
+    }
   },
 );
 
@@ -194,4 +196,19 @@ test("a log-in does not wait for a lock that another writer holds", async () => 
   folder.unlockSync();
   await auth.setType("a", "t");
   assert(!scratch.read().includes(BCRYPT) && auth.isLoggedIn("ann", stamp));
+});
+
+test("a user who is removed and imported again gets no old stamp back", async () => {
+  using scratch = new Scratch();
+  await using auth = Auth.open(scratch.dir);
+  const stamps = [];
+  for (const _ of range(2)) {
+    await scratch.must("Import", "csv", table(scratch, BCRYPT));
+    stamps.push(await auth.logIn("ann", PASSWORD));
+    assertEquals(
+      stamps.filter((stamp) => auth.isLoggedIn("ann", stamp)),
+      stamps.slice(-1),
+    );
+    await scratch.must("RemoveUser", "ann");
+  }
 });

@@ -25,6 +25,8 @@ test("Lint finds each kind of mistake, and nothing in a sound policy", async () 
       ["AddDenial --all-operations staff docs", "option --all-operations"],
       ["SetPattern ../x/* docs", "dead-pattern ../x/*"],
       ["SetPattern ..*/x docs\nSetPattern ../x docs\nSetPattern ../* pay"],
+      ["SetPattern ../* docs\nAddDenial edit staff docs", "dead-pattern ../*"],
+      ["AddUser * p", "wildcard *"],
       ["AddAccess read ghosts docs", "unused-right ghosts"],
       ["AddAccess read staff dosc", "unused-right dosc"],
       ["AddAccess read staff pay", "overridden-right staff"],

@@ -1,12 +1,11 @@
 /** `Explain`: the library's reason in words, and the command that changes it. */
-import { quoteWord } from "../formats/shell_words.ts";
 import { commandFor } from "../policy/changes.ts";
 import { type Allowance, type Denial, linksOf } from "../policy/explain.ts";
 import type { Fact, FactKind } from "../policy/facts.ts";
 import { hasDotSegment } from "../policy/pattern.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
 import type { Naming } from "../policy/view.ts";
-import { figure, show, sorted } from "../text/strings.ts";
+import { figure, quoteWords, show, sorted } from "../text/strings.ts";
 import { formatTime } from "../text/time.ts";
 import { type Answer, verdict, withoutPassword } from "./answer.ts";
 import type { Call } from "./command.ts";
@@ -37,9 +36,7 @@ export function explain(view: Snapshot, { operands, options }: Call): Answer {
     : [];
   const question = operands as Question;
   const spell: Spell = (...commands) =>
-    commands.map((words) =>
-      ["auth", ...place, ...words].map(quoteWord).join(" ")
-    )
+    commands.map((words) => quoteWords(["auth", ...place, ...words]))
       .join(" && ");
   const explanation = view.explain(...question);
   const reason = explanation.allowed

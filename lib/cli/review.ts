@@ -1,16 +1,16 @@
 /** The commands that look at changes: before, after, and at what went wrong. */
 import { AuthError } from "../error.ts";
 import { toDot } from "../formats/dot.ts";
-import { quoteWord } from "../formats/shell_words.ts";
 import type { Preview } from "../policy/preview.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
+import { quoteWords } from "../text/strings.ts";
 import { type Answer, document, failure, list } from "./answer.ts";
 import type { Call } from "./command.ts";
 
 /** The answer of a call with `--dry-run`. */
 export function dryRun({ changes, gains, loses }: Preview): Answer {
   return list([
-    ...changes.map((words) => ({ change: spell(words) })),
+    ...changes.map((words) => ({ change: quoteWords(words) })),
     ...gains.map(({ user, ...example }) => ({ gains: user, ...example })),
     ...loses.map(({ user, ...example }) => ({ loses: user, ...example })),
   ], (item) => [Object.keys(item)[0], ...Object.values(item)]);
@@ -23,7 +23,7 @@ export async function history(
   return list(
     (await auth.history(name)).map((entry) => ({
       ...entry,
-      command: spell(entry.command),
+      command: quoteWords(entry.command),
     })),
   );
 }
@@ -42,8 +42,4 @@ export function lint(view: Snapshot): Answer {
 /** `Export dot` */
 export function exportDot(view: Snapshot, { options }: Call): Answer {
   return document(toDot(view, options.around));
-}
-
-function spell(words: string[]): string {
-  return words.map(quoteWord).join(" ");
 }

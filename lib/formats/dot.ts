@@ -2,6 +2,7 @@
 import { AuthError } from "../error.ts";
 import { type Fact, type FactKind, isRule, KINDS } from "../policy/facts.ts";
 import { above } from "../policy/nesting.ts";
+import { hasDotSegment, PatternIndex } from "../policy/pattern.ts";
 import type { PolicyView } from "../policy/view.ts";
 import type { Entity } from "../text/names.ts";
 import { figure, show, sorted, toJson } from "../text/strings.ts";
@@ -73,6 +74,8 @@ export function toDot(view: PolicyView, around?: string): string[] {
       kind === "denial" && "not",
       isRule(kind) && (all ? "(all operations)" : show(names[0])),
       until && `until ${formatTime(until)}`,
+      kind === "assignment" && !view.objectInfo(names[0]).includes(names[1]) &&
+      "for denials only",
     ].filter(Boolean).join(" ");
     edges.getOrInsert(`${kind} ${from} ${to}`, { kind, from, to, labels: [] })
       .labels.push(label);
@@ -123,7 +126,7 @@ function factsAround(view: PolicyView, name: string): Fact[] {
   // A wide pattern makes an object of any name, so that reading comes last.
   const types = facts.length === 0 || of("assignment", "object", [name])[0] ||
       facts.at(-1)!.kind === "grant"
-    ? view.objectInfo(name)
+    ? typesOf(view, name)
     : [];
   const inherited = new Set(
     of("typeNesting", "type", types).filter(({ names }) =>
@@ -159,6 +162,17 @@ function factsAround(view: PolicyView, name: string): Fact[] {
       ...of("denial", entity, [...reach.keys()]),
     ];
   })).filter(isFirst());
+}
+
+/** With those that only a denial gives to a name with a `.` or `..` segment. */
+function typesOf(view: PolicyView, object: string): string[] {
+  const patterns = hasDotSegment(object) ? view.listPatterns() : [];
+  const matching = new PatternIndex(patterns.map(({ pattern }) => pattern))
+    .matching(object, true);
+  return view.objectInfo(object).concat(
+    patterns.filter(({ pattern }) => matching.includes(pattern))
+      .map(({ type }) => type),
+  );
 }
 
 /** A filter that passes each fact once. */

@@ -1,5 +1,4 @@
 /** Words as a POSIX shell quotes them. Nothing is ever expanded. */
-import { toJson } from "../text/strings.ts";
 import { atLine, type Input, invalid } from "./input.ts";
 import type { Numbered } from "./lines.ts";
 
@@ -95,13 +94,4 @@ export function parseStatements(input: Input): Statement[] {
     if (text[start] === "\n") statement = { line, words: [] };
   }
   return statements;
-}
-
-/** A word that a shell reads back as the text, and a terminal only shows. */
-export function quoteWord(text: string): string {
-  if (/^[\w./:@,+%-]+$/.test(text)) return text;
-  if (!/[\p{Cc}\u2028\u2029]/u.test(text)) {
-    return `'${text.replaceAll("'", "'\\''")}'`;
-  }
-  return `$'${toJson(text).slice(1, -1).replaceAll("'", "\\'")}'`;
 }

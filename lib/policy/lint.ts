@@ -3,12 +3,19 @@ import { isWeak, parseArgon2 } from "../password/argon2.ts";
 import { isForeign } from "../password/hash.ts";
 import { nameOfHash } from "../password/hash_names.ts";
 import type { Entity } from "../text/names.ts";
-import { compare, figure, sorted, toAscii, toJson } from "../text/strings.ts";
+import {
+  compare,
+  figure,
+  quoteWords,
+  sorted,
+  toAscii,
+  toJson,
+} from "../text/strings.ts";
 import { commandFor } from "./changes.ts";
 import { type Holder, holderOf } from "./decision.ts";
 import type { AnyRow, Fact, Tables } from "./facts.ts";
 import { isRule, perTable } from "./facts.ts";
-import { expiredFacts, factsIn, factsNaming } from "./find.ts";
+import { expiredFacts, factsIn, factsNaming, inOrder } from "./find.ts";
 import { knownObjects, namedOperations } from "./lookups.ts";
 import { above, below, type Reach } from "./nesting.ts";
 import { canMatch } from "./pattern.ts";
@@ -120,9 +127,14 @@ function* wildcards({ names, tables }: Survey): Generator<Finding> {
       yield {
         kind: "wildcard",
         name,
-        advice: `this names one ${entity}, * and all; for many, use ${remedy}`,
+        advice:
+          `* is an ordinary character here; for many ${entity}s, use ${remedy}`,
       };
     }
+  }
+  if (names.user.includes("*") || names.domain.includes("*")) {
+    const advice = "* does not mean everyone; put the users in a domain";
+    yield { kind: "wildcard", name: "*", advice };
   }
 }
 
@@ -134,16 +146,20 @@ function* options({ names }: Survey): Generator<Finding> {
   }
 }
 
+/** Such a pattern still works for a denial, so it is sound if that is its use. */
 function* deadPatterns({ tables }: Survey): Generator<Finding> {
-  const denied = new Set(
-    factsIn("denial", tables.denials).map(({ names }) => names[2]!),
+  const dead = [...tables.patterns].filter(([name]) => !canMatch(name));
+  if (dead.length === 0) return;
+  const [allowed, denied] = [tables.access, tables.denials].map((rules) =>
+    new Set(factsIn("right", rules).map(({ names }) => names[2]!))
   );
-  for (const [name, types] of tables.patterns) {
-    if (canMatch(name) || !denied.isDisjointFrom(above(tables.types, types))) {
+  for (const [name, own] of dead) {
+    const types = above(tables.types, own);
+    if (allowed!.isDisjointFrom(types) && !denied!.isDisjointFrom(types)) {
       continue;
     }
     const advice =
-      "it never matches, since no wildcard matches a name with a . or .. segment";
+      "it gives no access, since no wildcard matches a name with a . or .. segment";
     yield { kind: "dead-pattern", name, advice };
   }
 }
@@ -155,14 +171,14 @@ function* idleRules({ tables, names, filled }: Survey): Generator<Finding> {
       const empty = new Set(
         names[entity].filter((name) => !filled[entity].has(name)),
       );
-      const facts = factsNaming(tables, rule, entity, empty);
+      const facts = inOrder(factsNaming(tables, rule, entity, empty));
       for (
         const [name, [first, ...more]] of Map.groupBy(
           facts,
           (fact) => fact.names[place]!,
         )
       ) {
-        const which = commandFor(first!, "add").join(" ") +
+        const which = stated(first!) +
           (more.length ? ` and ${figure(more.length)} more` : "");
         const lack = entity === "domain" ? "users" : "objects or patterns";
         yield {
@@ -182,9 +198,7 @@ function* overridden(
   const finding = (fact: Fact): Finding => ({
     kind: `overridden-${fact.kind}`,
     name: fact.names[1]!,
-    advice: `a denial always overrides ${
-      commandFor(fact, "add").join(" ")
-    }; remove one of the two`,
+    advice: `a denial always overrides ${stated(fact)}; remove one of the two`,
   });
   // A denial that comes by a membership with an end does not always apply.
   const lasting = new Resolver(resolver.stored, Infinity);
@@ -276,9 +290,7 @@ function* idleDomains({ tables, filled }: Survey): Generator<Finding> {
 
 function* expired({ resolver }: Survey): Generator<Finding> {
   for (const fact of expiredFacts(resolver.stored, resolver.clock.now)) {
-    const advice = `${
-      commandFor(fact, "add").join(" ")
-    } has expired; run RemoveExpired`;
+    const advice = `${stated(fact)} has expired; run RemoveExpired`;
     yield { kind: "expired", name: fact.names[+isRule(fact.kind)]!, advice };
   }
 }
@@ -298,6 +310,10 @@ function* hashes({ tables }: Survey): Generator<Finding> {
       };
     }
   }
+}
+
+function stated(fact: Fact): string {
+  return quoteWords(commandFor(fact, "add"));
 }
 
 /** With every character but ASCII spelled out, to show where two names differ. */

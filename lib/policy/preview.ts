@@ -7,7 +7,7 @@ import { commandsFor, factsOnlyIn } from "./changes.ts";
 import { decide, type Subject } from "./decision.ts";
 import { type Draft, draftOf } from "./draft.ts";
 import { type Fact, type FactKind, KINDS, type Tables } from "./facts.ts";
-import { factsNaming } from "./find.ts";
+import { factsNaming, inOrder } from "./find.ts";
 import {
   knownObjects,
   namedOperations,
@@ -65,12 +65,18 @@ class Side extends Resolver {
   readonly touched: string[];
   #byType = new Map<string, string[]>();
   #isIndexed = false;
+  #operations: string[] | undefined;
 
   constructor(stored: Tables, { objects, grants }: Draft, now: number) {
     super(stored, now);
     this.touched = [
       ...new Set([...objects.changes.keys(), ...grants.changes.keys()]),
     ];
+  }
+
+  /** Sorted, so that an example does not depend on a store's order of rows. */
+  get operations(): string[] {
+    return this.#operations ??= sorted(new Set(namedOperations(this)));
   }
 
   /** At least the known objects to which a rule on the type applies. */
@@ -119,7 +125,7 @@ class Surplus {
     const { tables } = here;
     const only = (kind: FactKind): Fact[] =>
       factsOnlyIn(tables, there.tables, kind, draft);
-    this.#rules = Map.groupBy(only(kind), ({ names }) => names[1]!);
+    this.#rules = Map.groupBy(inOrder(only(kind)), ({ names }) => names[1]!);
     if (isEmpty(tables[KINDS[kind].table])) return;
 
     const moved = new Set(here.touched);
@@ -238,7 +244,7 @@ function newlyAllowed(from: Side, to: Side, draft: Draft): Example[] {
           ),
         ),
     );
-    const granted = (grants.get(user) ?? []).map((
+    const granted = inOrder(grants.get(user) ?? []).map((
       { names },
     ): Region => [names[0]!, [names[2]!]]);
     return common.find(({ operation, object }) =>
@@ -269,7 +275,7 @@ function* operationsFor(
   );
   around.delete(ALL);
   yield* sorted(around);
-  yield namedOperations(to).find((name) => name !== ALL && !around.has(name)) ??
+  yield to.operations.find((name) => name !== ALL && !around.has(name)) ??
     UNNAMED;
 }
 

@@ -62,3 +62,16 @@ export function show(name: string): string {
 export function figure(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
+
+/** A line that a shell reads back as the words, and a terminal only shows. */
+export function quoteWords(words: string[]): string {
+  return words.map(quoteWord).join(" ");
+}
+
+function quoteWord(text: string): string {
+  if (/^[\w./:@,+%-]+$/.test(text)) return text;
+  if (!/[\p{Cc}\u2028\u2029]/u.test(text)) {
+    return `'${text.replaceAll("'", "'\\''")}'`;
+  }
+  return `$'${toJson(text).slice(1, -1).replaceAll("'", "\\'")}'`;
+}

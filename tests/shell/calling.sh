@@ -13,6 +13,8 @@ auth Import; fails 2 'too few arguments for Import'
 auth --nope ListUsers; fails 2 'invalid option --nope'
 auth --password=secret ListUsers; fails 2 'invalid option --password'
 auth --direct ListUsers; fails 2 'invalid option --direct for ListUsers'
+auth --dir postgres://ann:pw@127.0.0.1:1/db SetType o t
+fails 2 "a database's URL is no folder; use --database, or connect"
 auth --dir '' ListUsers; fails 2 'missing DIR for --dir'
 auth --encoding klingon Apply file; fails 2 'unknown encoding klingon'
 auth Authenticate a b c; fails 2 'too many arguments for Authenticate'

@@ -55,3 +55,12 @@ on_database || {
   auth Backup tables/state.json.history
   fails 2 "cannot write tables/state.json.history: it is one of the state's own files"
 }
+
+# Examples do not depend on the order in which rows were written.
+auth Grant read ann z; auth Grant read ann a
+auth UnsetDomain ann staff
+auth --dry-run RemoveUser ann
+holds grep -qx "loses${tab}ann${tab}read${tab}a" "$scratch/actual"
+auth AddAccess read zed void; auth AddAccess read 'a b' void
+auth Lint
+holds grep -q "void${tab}.*undo AddAccess read 'a b' void and 1 more" "$scratch/actual"
