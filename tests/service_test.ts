@@ -32,7 +32,7 @@ test("the example service keeps documents, sessions and shares", async () => {
   using scratch = new Scratch();
   await scratch.given(`AddUser root r\nGrant suspend root accounts`);
   const imports = projectFile(".build/imports").trim().replace(
-    "=",
+    /=(?!\/)/,
     `=${ROOT}/`,
   );
   await using service = new Deno.Command(DENO, {

@@ -140,8 +140,9 @@ test("a packed cache on a noexec mount says so", needsMounts, async () => {
   using scratch = new Scratch();
   const out = await unshared(
     scratch,
-    `mount -t tmpfs -o noexec none /tmp; cd /tmp
-    XDG_CACHE_HOME=/tmp/cache TMPDIR= "${AUTH}" ListUsers; echo $?`,
+    // The mount would hide the path of a checkout in /tmp.
+    `cd "${ROOT}"; mount -t tmpfs -o noexec none /tmp
+    XDG_CACHE_HOME=/tmp/cache TMPDIR= ./auth ListUsers; echo $?`,
   );
   assertMatch(
     out,
