@@ -6,8 +6,10 @@ set -eu
 
 output=$1
 # The program gives up the network as it starts, unless a database is named.
-permissions='--allow-read --allow-write --allow-net --allow-sys=uid --no-prompt'
-permissions="$permissions --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,USER,HOME"
+flags='--allow-read --allow-write --allow-net --allow-sys=uid --no-prompt'
+flags="$flags --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,USER,HOME"
+# Most calls end before V8's baseline compiler, or a first collection, pays off.
+flags="$flags --v8-flags=--no-sparkplug,--min-semi-space-size=4"
 stage=.build/stage
 export NO_COLOR=1 DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
 
@@ -24,7 +26,7 @@ pack() {
   files=$(cd "$stage" && echo "$runtime"/* "$program"/*)
   archive_line=$(($(wc -l <tools/launcher.sh) + 1))
   sed -e "s|@RUNTIME@|$runtime|; s|@PROGRAM@|$program|; s|@FILES@|$files|" \
-    -e "s|@ARCHIVE_LINE@|$archive_line|; s|@PERMISSIONS@|$permissions|" \
+    -e "s|@ARCHIVE_LINE@|$archive_line|; s|@FLAGS@|$flags|" \
     tools/launcher.sh >"$stage/auth"
   tar -cf - -C "$stage" "$program" "$runtime" >>"$stage/auth"
   chmod 755 "$stage/auth"
@@ -57,8 +59,8 @@ for file in "$stage"/bundle/*; do
   includes="$includes --include $file"
 done
 # A compiled program would keep its code cache in the shared temporary folder.
-# shellcheck disable=SC2086 # The permissions and the includes are several words.
-if log=$(set -f && .build/deno compile --no-config --no-code-cache $permissions $includes --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
+# shellcheck disable=SC2086 # The flags and the includes are several words.
+if log=$(set -f && .build/deno compile --no-config --no-code-cache $flags $includes --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
   route='with deno compile'
 elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' &&
   echo "$log" | grep -Eiq 'error sending request|error (reading|decoding).* body|download|bad response'; then

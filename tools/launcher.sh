@@ -47,7 +47,7 @@ start() {
   export DENO_DIR="$cache/$program/deno" DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
   set -f
   exec "$cache/$runtime/deno" run --quiet --no-config --no-lock --no-npm --no-remote \
-    @PERMISSIONS@ "$@"
+    @FLAGS@ "$@"
 }
 
 # Each part appears by one rename, so no other run sees half of it.
@@ -104,11 +104,9 @@ if ! { mine "$base" && ready "$base/auth"; } && ! {
   fail 3 'cannot unpack auth; set XDG_CACHE_HOME to a folder that only you can write, with 100 MB free'
 fi
 
-# A check is over before the code cache or V8's baseline compiler would pay off.
-# The larger young heap is for one that has no index, and reads the whole state.
-brief=--v8-flags=--no-sparkplug,--min-semi-space-size=4
+# Opening the code cache takes longer than compiling the few lines of a check.
 case ${AUTH_DATABASE:+--database}$* in
   *--at* | *--database*) ;;
-  *CanAccess*) start --no-code-cache "$brief" "$cache/$program/main.js" "$@" ;;
+  *CanAccess*) start --no-code-cache "$cache/$program/main.js" "$@" ;;
 esac
 start "$cache/$program/start.js" "$@"
