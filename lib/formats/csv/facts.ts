@@ -15,7 +15,8 @@ export function factsOfRow(
   now: number,
 ): Fact[] {
   const kind = shape as FactKind;
-  const cell = (column: string): string => cells[columns.indexOf(column)] ?? "";
+  const cell = (column: string): string =>
+    columns.includes(column) ? cells[columns.indexOf(column)] : "";
   const until = cell("until") && { until: parseTime(cell("until"), now) };
   const [name, other] = cells;
   if (kind === "user") {

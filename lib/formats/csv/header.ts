@@ -62,6 +62,14 @@ const SYNONYMS = new Map([
   ["resource", "object"],
 ]);
 
+/** A quick first test, since every cell of every row could be a header's. */
+const COLUMN_START = new RegExp(
+  `^\\s*(?:${
+    [...KNOWN, ...SYNONYMS.keys()].map((name) => name.split("_")[0]).join("|")
+  })`,
+  "i",
+);
+
 /** Columns that cannot bear on who gets in. */
 const DESCRIPTIVE =
   /^(?:(?:note|comment|remark|description)s?|desc|e_?mail(?:_address)?|(?:full|display|first|last|given|family)_?name|surname|(?:tele)?phone(?:_number)?|reason|ticket)$/;
@@ -158,7 +166,8 @@ export function couldBeHeader(
   reading: Reading,
 ): boolean {
   const mayName = (cell: string): boolean =>
-    isColumn(cell) || reading.synonyms && SYNONYMS.has(nameOf(cell)) ||
+    COLUMN_START.test(cell) &&
+      (isColumn(cell) || reading.synonyms && SYNONYMS.has(nameOf(cell))) ||
     reading.renamed.some(([from]) => nameOf(from) === nameOf(cell));
   if (!cells.some(mayName)) return false;
   const header = headerOf(cells, reading);

@@ -30,6 +30,7 @@ export class Blocks {
 
   /** The block that has the name's row, or would have it. It is not empty. */
   find(name: string): number {
+    if (this.count <= 1) return 0;
     let low = 0;
     // Against ASCII, the built-in order is that of code points.
     const isAscii = isPlain(name);
