@@ -155,8 +155,9 @@ Deno.test("a mutated Casbin model is refused, or keeps out a stranger", () => {
     using auth = Auth.inMemory();
     await auth.update((policy) => addPolicy(policy, facts, () => {}));
     assert(!auth.canAccess("put", "eve", "/z"));
-    // Only a matcher whose && has become || lets b do what no row says.
-    assert(!auth.canAccess("put", "b", "/z") || /\|\|.*\|\|/.test(text), text);
+    // b may do what no row says only if an && has become || or a comment.
+    const isLoosened = /\|\|.*\|\||[#;].*&&/.test(text);
+    assert(isLoosened || !auth.canAccess("put", "b", "/z"), text);
     return true;
   });
 });

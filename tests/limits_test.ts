@@ -148,7 +148,8 @@ async function growth(dir, work) {
     const before = use();
     ${work}
     console.log(JSON.stringify(use().map((now, at) => now - before[at])));`,
-    ["--v8-flags=--expose-gc"],
+    // V8 frees dead buffers in the background, and counts them until then.
+    ["--v8-flags=--expose-gc,--no-concurrent-array-buffer-sweeping"],
   ).output();
   const [bytes, files] = JSON.parse(new TextDecoder().decode(stdout));
   return { megabytes: bytes / 2 ** 20, files };
