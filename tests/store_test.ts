@@ -128,6 +128,20 @@ test("what is no name gets a plain no, even from **", async (auth) => {
   }
 });
 
+test("a list finds a name by its text, however odd or long", async (auth) => {
+  const long = "x".repeat(254);
+  const names = [".*", "a|b", "(", "\\d", '"', `${long}😀a`, `${long}😀b`];
+  names.push("\u0001".repeat(4096));
+  await auth.update((policy) => {
+    for (const [at, name] of names.entries()) {
+      policy.setType(`object${at}`, name);
+    }
+  });
+  for (const [at, name] of names.entries()) {
+    assertEquals(auth.typeInfo(name), [`object${at}`]);
+  }
+});
+
 test("changing a returned list changes no answer", (auth) => {
   using view = auth.snapshot();
   view.objectInfo("cbs").push("channels");

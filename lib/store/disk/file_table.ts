@@ -18,6 +18,8 @@ const SMALL_BLOCKS = 512;
 const ALIKE_LENGTH = 80;
 /** Searching the text for more names than this is slower than parsing it. */
 const MOST_NEEDLES = 16;
+/** Only a name's start is searched for, as a regular expression has a size limit. */
+const NEEDLE_LENGTH = 256;
 
 /**
  * One table of a file that is laid out as layout.ts does it. Rows are found by
@@ -61,10 +63,15 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
 
   *mentioning(names: Names): Generator<[string, Row]> {
     if (names.size > MOST_NEEDLES) return yield* this;
-    const needles = Array.from(names, toJson);
+    const needles = Array.from(
+      names,
+      (name) => RegExp.escape(toJson(name).slice(0, NEEDLE_LENGTH)),
+    );
+    const search = new RegExp(needles.join("|"), "g");
     for (const chunk of this.blocks.chunks()) {
-      const lines = new Set(needles.flatMap((text) => linesWith(chunk, text)));
-      for (const line of lines) yield decodeRow(line) as [string, Row];
+      for (const line of linesWith(chunk, search)) {
+        yield decodeRow(line) as [string, Row];
+      }
     }
   }
 
@@ -98,16 +105,12 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   }
 }
 
-function linesWith(chunk: string, needle: string): string[] {
+function linesWith(chunk: string, search: RegExp): string[] {
   const lines = [];
-  // Quotes are everywhere, and a search is quickest from a rare character.
-  const rare = needle.slice(1);
-  for (let at = chunk.indexOf(rare); at !== -1;) {
-    const next = chunk.indexOf(SEPARATOR, at);
-    const end = next === -1 ? chunk.length : next;
-    const line = chunk.slice(chunk.lastIndexOf("\n", at) + 1, end);
-    if (line.includes(needle)) lines.push(line);
-    at = chunk.indexOf(rare, end);
+  for (let found; (found = search.exec(chunk));) {
+    const next = chunk.indexOf(SEPARATOR, found.index);
+    const end = search.lastIndex = next === -1 ? chunk.length : next;
+    lines.push(chunk.slice(chunk.lastIndexOf("\n", found.index) + 1, end));
   }
   return lines;
 }
