@@ -58,10 +58,10 @@ export const argon2: Scheme = (text) => {
 /** Takes a PHC string apart, if it is one. Refuses one that is too costly. */
 export function parseArgon2(text: string): Hash | undefined {
   const [, costs = "", salt = "", tag = ""] = PHC.exec(text) ?? [];
-  const cost = (letter: string): number =>
-    costs.includes(letter)
-      ? parseInt(costs.slice(costs.indexOf(letter) + 2))
-      : 0;
+  const cost = (letter: string): number => {
+    const at = costs.indexOf(letter);
+    return at === -1 ? 0 : parseInt(costs.slice(at + 2));
+  };
   const [memory, passes, parallelism] = [cost("m"), cost("t"), cost("p")];
   if (
     !passes || !parallelism || memory < 8 * parallelism ||

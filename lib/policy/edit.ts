@@ -22,11 +22,15 @@ const guards = new WeakMap<object, CycleGuard>();
 /** Adds a fact, and the domains and types that it names. */
 export function add(draft: Draft, fact: Fact): void {
   const { kind, names } = fact;
+  if (isDeclared(kind)) {
+    requireName(kind, names[0]!);
+    return declare(draft, kind, names[0]!);
+  }
   const { fields, table } = KINDS[kind];
-  const user = kind === "user" ? -1 : fields.indexOf("user");
-  fields.forEach((field, at) => {
-    if (at !== user && !(at === 0 && fact.all)) requireName(field, names[at]!);
-  });
+  const user = fields.indexOf("user");
+  for (let at = fact.all ? 1 : 0; at < fields.length; at++) {
+    if (at !== user) requireName(fields[at]!, names[at]!);
+  }
   if (user !== -1) requireFact(draft, { kind: "user", names: [names[user]!] });
   if (kind === "pattern") requirePattern(names[0]!);
   const known = lookUp(draft, fact);
@@ -36,13 +40,18 @@ export function add(draft: Draft, fact: Fact): void {
     guards.getOrInsertComputed(parents, () => new CycleGuard(parents))
       .admit(names[0]!, names[1]!);
   }
-  fields.forEach((field, at) => {
-    if (!isDeclared(field) || at === user) return;
-    const rows: DraftTable<AnyRow> = draft[`${field}s`];
-    if (rows.get(names[at]!) !== undefined) return;
-    rows.set(names[at]!, field === "user" ? null : new Set());
-  });
-  if (!isDeclared(kind)) edit(draft, fact, "add");
+  for (let at = 0; at < fields.length; at++) {
+    if (at !== user) declare(draft, fields[at]!, names[at]!);
+  }
+  edit(draft, fact, "add");
+}
+
+/** Adds a user, domain or type that is not there yet. Others need no adding. */
+function declare(draft: Draft, entity: Entity, name: string): void {
+  if (!isDeclared(entity)) return;
+  const rows: DraftTable<AnyRow> = draft[KINDS[entity].table];
+  if (rows.get(name) !== undefined) return;
+  rows.set(name, entity === "user" ? null : new Set());
 }
 
 /**
@@ -109,8 +118,9 @@ function edit(
   { kind, names, until }: Fact,
   how: "add" | "delete",
 ): void {
-  const rows: DraftTable<AnyRow> = draft[KINDS[kind].table];
-  const [key, second, third] = KINDS[kind].path.map((place) => names[place]!);
+  const { table, path } = KINDS[kind];
+  const rows: DraftTable<AnyRow> = draft[table];
+  const [key, second, third] = path.map((place) => names[place]!);
   if (second === undefined) {
     return how === "add" ? rows.set(key!, true) : rows.delete(key!);
   }

@@ -112,7 +112,8 @@ export function isDeclared(name: string): name is "user" | "domain" | "type" {
 
 /** Whether facts of the kind nest one name in another of its own sort. */
 export function isNesting(kind: FactKind): boolean {
-  return KINDS[kind].fields[0] === KINDS[kind].fields[1];
+  const { fields } = KINDS[kind];
+  return fields[0] === fields[1];
 }
 
 /** Whether facts of the kind name an operation, or all of them. */

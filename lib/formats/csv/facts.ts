@@ -15,9 +15,12 @@ export function factsOfRow(
   now: number,
 ): Fact[] {
   const kind = shape as FactKind;
-  const cell = (column: string): string =>
-    columns.includes(column) ? cells[columns.indexOf(column)] : "";
-  const until = cell("until") && { until: parseTime(cell("until"), now) };
+  const cell = (column: string): string => {
+    const at = columns.indexOf(column);
+    return at === -1 ? "" : cells[at];
+  };
+  const end = cell("until");
+  const until = end ? { until: parseTime(end, now) } : undefined;
   const [name, other] = cells;
   if (kind === "user") {
     if (until && !other) {
@@ -106,6 +109,6 @@ export function endsIn(
 }
 
 function isTrue(column: string, cell: string): boolean {
-  if (/^(?:true|false|)$/i.test(cell)) return cell.length === 4;
+  if (cell === "" || /^(?:true|false)$/i.test(cell)) return cell.length === 4;
   throw invalid(`${column} must be true, false or empty`);
 }

@@ -66,7 +66,7 @@ const SYNONYMS = new Map([
 const COLUMN_START = new RegExp(
   `^\\s*(?:${
     [...KNOWN, ...SYNONYMS.keys()].map((name) => name.split("_")[0]).join("|")
-  })`,
+  })(?![^\\s_-])`,
   "i",
 );
 
@@ -102,7 +102,7 @@ const IGNORED = "(ignored)";
 
 /** Whether some kind of table has this column. */
 export function isKnownColumn(cell: string): boolean {
-  return cell.length < 20 && KNOWN.has(nameOf(cell));
+  return cell.length < 20 && COLUMN_START.test(cell) && KNOWN.has(nameOf(cell));
 }
 
 /** Whether a cell could make its row pass as a header. */

@@ -75,6 +75,7 @@ export function readTable(
     "",
   );
   const rows: Row[] = [];
+  const pick = pickerFor(header);
   let lines: string[] | undefined;
   const isHeader = (cells: string[], line: number): boolean => {
     if (!couldBeHeader(cells, header, reading)) return false;
@@ -85,10 +86,11 @@ export function readTable(
 
   // The parser's line count is off after a quoted CRLF, so this keeps its own.
   let linesInRows = 0;
+  const hasQuotes = body.includes('"');
   let line = first;
   const onRecord = (cells: string[], emptyLines: number): undefined => {
     line = first + linesInRows + emptyLines;
-    linesInRows += cells.reduce((sum, cell) => sum + lineEndsIn(cell), 1);
+    linesInRows += 1 + (hasQuotes ? lineEndsIn(cells) : 0);
     if (line === first || cells.every((cell) => cell === "")) return;
     if (rows.length % 1024 === 0) progress("Reading rows", rows.length);
     if (isHeader(cells, line)) {
@@ -96,11 +98,13 @@ export function readTable(
         "a second header; keep to one table a file, and quote such names",
       );
     }
-    rows.push({ line, cells: pick(header, cells) });
+    rows.push({ line, cells: pick(cells) });
   };
   try {
     parse(body, {
       ...DIALECT,
+      // The parser tries each line end at every byte.
+      ...!body.includes("\r") && { record_delimiter: "\n" },
       delimiter,
       on_record: (cells, { empty_lines }) => onRecord(cells, empty_lines),
     });
@@ -190,23 +194,31 @@ function cellsOf(line: string, delimiter: string): string[] {
   }
 }
 
-function pick(header: Header, cells: string[]): string[] {
+/** Gives a function that puts a row's cells in the order of the shape's columns. */
+function pickerFor(header: Header): (cells: string[]) => string[] {
   const { shape, names, places } = header;
   const width = widthOf(header);
-  if (cells.length < width) {
-    throw invalid(`too few cells: ${cells.length} for ${width} columns`);
-  }
-  const stray = cells.findIndex((cell, place) => cell !== "" && !names[place]);
-  if (stray !== -1) {
-    throw invalid(`too many cells: column ${stray + 1} has no header`);
-  }
-  return places.map((place) => {
-    if (place === -1) return "";
-    const isSecret = shape === "user" && names[place].startsWith("password");
-    return isSecret ? cells[place] : fromCell(cells[place]);
-  });
+  const isSecret = names.map((name) =>
+    shape === "user" && name.startsWith("password")
+  );
+  const isStray = (cell: string, place: number): boolean =>
+    cell !== "" && !names[place];
+  return (cells) => {
+    if (cells.length < width) {
+      throw invalid(`too few cells: ${cells.length} for ${width} columns`);
+    }
+    const stray = cells.findIndex(isStray);
+    if (stray !== -1) {
+      throw invalid(`too many cells: column ${stray + 1} has no header`);
+    }
+    return places.map((place) => {
+      if (place === -1) return "";
+      return isSecret[place] ? cells[place] : fromCell(cells[place]);
+    });
+  };
 }
 
-function lineEndsIn(cell: string): number {
-  return /[\r\n]/.test(cell) ? cell.split(LINE_END).length - 1 : 0;
+function lineEndsIn(cells: string[]): number {
+  if (!cells.some((cell) => /[\r\n]/.test(cell))) return 0;
+  return cells.join().split(LINE_END).length - 1;
 }
