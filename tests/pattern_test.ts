@@ -24,13 +24,13 @@ test("the examples of the manual hold", () => {
   }
 });
 
-Deno.test("the matcher and its index agree with a naive matcher", () => {
+Deno.test("the matcher and its index agree with a naive matcher", async () => {
   const text = (units) =>
     fc.string({ unit: fc.constantFrom(...units), maxLength: 6 });
   const chars = ["a", "a", "b", "/", ".", "😀", "\n"];
   const pattern = text([...chars, "*", "*", "**", "?", "\\*", "\\\\", "\\😀"]);
   let hits = 0;
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.uniqueArray(pattern, { minLength: 8 }),
       text([...chars, "*", "\\"]),
@@ -57,7 +57,7 @@ Deno.test("a pattern that would make a backtracker hang gets its answer", () => 
   }
 });
 
-Deno.test("two patterns overlap just when some name matches both", () => {
+Deno.test("two patterns overlap just when some name matches both", async () => {
   const pattern = fc.string({
     unit: fc.constantFrom("a", "b", "/", "*", "**", "?"),
     minLength: 1,
@@ -69,7 +69,7 @@ Deno.test("two patterns overlap just when some name matches both", () => {
       ...namesOf(length - 1).flatMap((name) => [..."ab/"].map((c) => c + name)),
     ];
   const names = namesOf(5);
-  fc.assert(
+  await fc.assert(
     fc.property(pattern, pattern, (a, b) => {
       const index = new PatternIndex([a, b]);
       assertEquals(

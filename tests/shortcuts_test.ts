@@ -41,14 +41,14 @@ Deno.test("whatever auth writes is vouched for without a parse", async () => {
   );
 });
 
-test("nothing is vouched for that a parse would refuse, or lay out anew", () => {
+test("nothing is vouched for that a parse would refuse, or lay out anew", async () => {
   let vouched = 0;
   const sample = projectFile("tests/fixtures/state_v2.json");
   const swaps = fc.tuple(fc.nat(50), fc.nat(50)).map(([from, to]) => {
     const lines = sample.split("\n");
     return lines.toSpliced(to, from % 2, lines[from]).join("\n");
   });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.oneof(mutations(sample), swaps), (text) => {
       const bytes = new TextEncoder().encode(text);
       const extents = vouch(bytes);
@@ -62,10 +62,10 @@ test("nothing is vouched for that a parse would refuse, or lay out anew", () => 
   assert(vouched > 100);
 });
 
-Deno.test("a search in a long row of rights finds what was written, as a parse does", () => {
+Deno.test("a search in a long row of rights finds what was written, as a parse does", async () => {
   const name = text(["a", " ", '"', "]", ", ", ": [", "\\", "{"], 3);
   const names = fc.uniqueArray(name, { minLength: 1 });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(fc.tuple(name, names)), names, (rules, asked) => {
       const row = new Map(
         [...rules, ["long", range(300).map(String)]].map((
@@ -100,7 +100,7 @@ test("patterns that are looked up by prefix are those that match", async () => {
   await auth.update((policy) =>
     patterns.forEach((text) => policy.setPattern(text, text))
   );
-  fc.assert(
+  await fc.assert(
     fc.property(text([...chars, "*", "\\"], 5), (name) => {
       using fresh = Auth.open(scratch.dir);
       using view = fresh.snapshot();
