@@ -1,6 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import * as fc from "fast-check";
+import { DELIMITERS, forEachRecord } from "../lib/formats/csv/records.ts";
 import { Auth } from "../lib/mod.ts";
 import { tryLock } from "../lib/store/disk/lock.ts";
 import { attempt, history } from "./support/arbitrary.ts";
@@ -406,4 +407,45 @@ test("an export leaves no table of an earlier one, and no other's alone", async 
   scratch.write("out/denials.csv", 'sep=;\n"Domain";operation;type;effect\n');
   await scratch.given("RemoveUser fang\nRemoveType c");
   assertEquals(await exported(), "grants.csv\n");
+});
+
+Deno.test("plain rows are split and numbered as the parser does it", async () => {
+  const odd = [...',;\t\n\n\r" \0\f\x85\xa0\u180e\u2028\ufeff', "\r\n", '""'];
+  const piece = fc.oneof(
+    {
+      weight: 3,
+      arbitrary: fc.constantFrom("a", "é😀", "b c", ",", '"d",', "\n"),
+    },
+    { weight: 1, arbitrary: fc.constantFrom(...odd) },
+  );
+  const read = (text, delimiter) => {
+    const rows = [];
+    try {
+      forEachRecord(
+        { path: "f", text },
+        delimiter,
+        1,
+        (...row) => rows.push(row),
+      );
+    } catch ({ message }) {
+      rows.push(message);
+    }
+    return rows;
+  };
+  const agrees = (pieces, delimiter) => {
+    const text = pieces.join("").replaceAll(",", delimiter);
+    // A row with a doubled quote leaves all that follows it to the parser.
+    const [, ...parsed] = read(`""""\n${text}`, delimiter);
+    const [, ...split] = read(`plain\n${text}`, delimiter);
+    assertEquals(split, parsed);
+  };
+  await fc.assert(
+    fc.property(
+      fc.array(piece, { maxLength: 16, size: "max" }),
+      fc.constantFrom(...DELIMITERS),
+      agrees,
+    ),
+    runs(5000),
+  );
+  agrees(["é".repeat(2 ** 19 + 9), "\n"], ",");
 });

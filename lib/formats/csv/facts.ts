@@ -20,16 +20,14 @@ export function factsOfRow(
     return at === -1 ? "" : cells[at];
   };
   const end = cell("until");
-  const until = end ? { until: parseTime(end, now) } : undefined;
+  const until = end ? parseTime(end, now) : undefined;
   const [name, other] = cells;
   if (kind === "user") {
     if (until && !other) {
       throw invalid("until needs a domain: only a membership can end");
     }
     const facts: Fact[] = [{ kind, names: [name] }];
-    if (other) {
-      facts.push({ kind: "membership", names: [name, other], ...until });
-    }
+    if (other) facts.push({ kind: "membership", names: [name, other], until });
     if (isTrue("suspended", cell("suspended"))) {
       facts.push({ kind: "suspension", names: [name] });
     }
@@ -57,8 +55,8 @@ export function factsOfRow(
   return [{
     kind: effect === "deny" ? "denial" : kind,
     names,
-    ...all && { all },
-    ...until,
+    all: all || undefined,
+    until,
   }];
 }
 

@@ -1,5 +1,4 @@
 /** Reads a table as people and spreadsheets save it, or says why not. */
-import { CsvError, type Options, parse } from "csv-parse/sync";
 import { atLine, type Input, invalid, LINE_END } from "../input.ts";
 import type { Numbered, Progress } from "../lines.ts";
 import { fromCell } from "./escape.ts";
@@ -12,6 +11,7 @@ import {
   whyNoHeader,
   widthOf,
 } from "./header.ts";
+import { cellsOf, DELIMITERS, forEachRecord, LONGEST_ROW } from "./records.ts";
 
 /** A row: its cells in the order of the shape's columns, absent ones empty. */
 export interface Row extends Numbered {
@@ -39,27 +39,9 @@ interface Start extends Numbered {
   doubtful: number;
 }
 
-const DELIMITERS = [",", ";", "\t"];
 /** How far down the header may stand. */
 const TOP_LINES = 50;
-const TOP_LENGTH = 2 ** 20;
 const SEP_LINE = /^"?sep=(.)"?[,;\s]*$/i;
-
-const DIALECT: Options = {
-  record_delimiter: ["\r\n", "\n", "\r"],
-  relax_column_count: true,
-  skip_empty_lines: true,
-  trim: true,
-  max_record_size: TOP_LENGTH,
-};
-
-/** The parser's own messages quote cells, which may be passwords. */
-const CAUSES: Record<string, string> = {
-  CSV_QUOTE_NOT_CLOSED: "a quote is not closed",
-  CSV_MAX_RECORD_SIZE: "the row is longer than 1 MiB, or a quote is not closed",
-  INVALID_OPENING_QUOTE:
-    "a cell with a quote in it must be quoted, and the quote doubled",
-};
 
 /** Reads a table whole. */
 export function readTable(
@@ -84,14 +66,8 @@ export function readTable(
     return !lines[line - 1].includes('"') || lines[first - 1].includes('"');
   };
 
-  // The parser's line count is off after a quoted CRLF, so this keeps its own.
-  let linesInRows = 0;
-  const hasQuotes = body.includes('"');
-  let line = first;
-  const onRecord = (cells: string[], emptyLines: number): undefined => {
-    line = first + linesInRows + emptyLines;
-    linesInRows += 1 + (hasQuotes ? lineEndsIn(cells) : 0);
-    if (line === first || cells.every((cell) => cell === "")) return;
+  forEachRecord({ path, text: body }, delimiter, first, (cells, line) => {
+    if (line === first) return;
     if (rows.length % 1024 === 0) progress("Reading rows", rows.length);
     if (isHeader(cells, line)) {
       throw invalid(
@@ -99,21 +75,7 @@ export function readTable(
       );
     }
     rows.push({ line, cells: pick(cells) });
-  };
-  try {
-    parse(body, {
-      ...DIALECT,
-      // The parser tries each line end at every byte.
-      ...!body.includes("\r") && { record_delimiter: "\n" },
-      delimiter,
-      on_record: (cells, { empty_lines }) => onRecord(cells, empty_lines),
-    });
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw atLine(error, path, line);
-    const cause = CAUSES[error.code] ?? "text follows a closing quote";
-    line = first + linesInRows + Number(error.empty_lines);
-    throw atLine(invalid(cause), path, line);
-  }
+  });
   const { shape, names, places } = header;
   const columns = places.map((place) => names[place] ?? "");
   return { path, shape, columns, line: first, doubtful, rows };
@@ -130,7 +92,7 @@ function startOf(input: Input, reading: Reading): Start {
 
 /** Finds the header, under a `sep=` line, a title or empty rows. */
 function findStart({ path, text }: Input, reading: Reading): Start {
-  const lines = text.slice(0, TOP_LENGTH).split(LINE_END, TOP_LINES);
+  const lines = text.slice(0, LONGEST_ROW).split(LINE_END, TOP_LINES);
   const declared = SEP_LINE.exec(lines[0])?.[1];
   if (declared) lines[0] = "";
   const splits = (source: string): { delimiter: string; cells: string[] }[] =>
@@ -186,14 +148,6 @@ function strayRowIn(above: string[][], header: Header): number | undefined {
   return second === undefined && setOff ? undefined : first;
 }
 
-function cellsOf(line: string, delimiter: string): string[] {
-  try {
-    return parse(line, { ...DIALECT, delimiter })[0] ?? [];
-  } catch {
-    return [];
-  }
-}
-
 /** Gives a function that puts a row's cells in the order of the shape's columns. */
 function pickerFor(header: Header): (cells: string[]) => string[] {
   const { shape, names, places } = header;
@@ -216,9 +170,4 @@ function pickerFor(header: Header): (cells: string[]) => string[] {
       return isSecret[place] ? cells[place] : fromCell(cells[place]);
     });
   };
-}
-
-function lineEndsIn(cells: string[]): number {
-  if (!cells.some((cell) => /[\r\n]/.test(cell))) return 0;
-  return cells.join().split(LINE_END).length - 1;
 }
