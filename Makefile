@@ -34,7 +34,7 @@ interop: auth
 	$(RUN) test --allow-all tests/interop
 
 stress: auth
-	STRESS=1 $(RUN) test --allow-all tests/*_test.ts
+	STRESS=1 $(RUN) test --allow-all --ignore=tests/interop tests
 
 # TABLES names a folder of tables to measure too; ONLY picks parts by name.
 bench: auth

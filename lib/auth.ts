@@ -1,12 +1,12 @@
 import { Accounts, type Refusal } from "./accounts/accounts.ts";
 import { AuthError } from "./error.ts";
 import { hashPassword } from "./password/secret.ts";
-import { hasEnds } from "./policy/clock.ts";
-import type { Tables } from "./policy/facts.ts";
+import { hasEnds } from "./policy/check/expiry.ts";
+import type { Tables } from "./policy/model/facts.ts";
 import { Lease } from "./policy/lease.ts";
 import type { EndOptions, Operation, Policy } from "./policy/policy.ts";
 import { requireFunction, requireNoEnd } from "./policy/policy.ts";
-import { Resolver } from "./policy/resolver.ts";
+import { Resolver } from "./policy/check/resolver.ts";
 import { Snapshot } from "./policy/snapshot.ts";
 import { type InfoOptions, PolicyView } from "./policy/view.ts";
 import { type Change, CommitQueue } from "./store/commit_queue.ts";

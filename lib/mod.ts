@@ -24,9 +24,13 @@ export type { Refusal } from "./accounts/accounts.ts";
 export { Auth } from "./auth.ts";
 export { AuthError, type AuthErrorCode } from "./error.ts";
 export { hashPassword, importHash, type Secret } from "./password/secret.ts";
-export type { Fact, FactKind } from "./policy/facts.ts";
+export type { Fact, FactKind } from "./policy/model/facts.ts";
 export type { Entity } from "./text/names.ts";
-export type { Allowance, Denial, Explanation } from "./policy/explain.ts";
+export type {
+  Allowance,
+  Denial,
+  Explanation,
+} from "./policy/review/explain.ts";
 export {
   ALL_OPERATIONS,
   type EndOptions,
@@ -42,7 +46,7 @@ export type {
   Right,
   Rule,
 } from "./policy/view.ts";
-export type { Finding } from "./policy/lint.ts";
-export type { Example, Preview } from "./policy/preview.ts";
+export type { Finding } from "./policy/review/lint.ts";
+export type { Example, Preview } from "./policy/review/preview.ts";
 export type { Attribution, HistoryEntry } from "./store/history.ts";
 export type { Snapshot } from "./policy/snapshot.ts";

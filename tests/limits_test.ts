@@ -3,7 +3,7 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { LIMITS } from "../lib/limits.ts";
 import { AuthError } from "../lib/mod.ts";
-import { layOut } from "../lib/policy/json/layout.ts";
+import { layOut } from "../lib/state_file/layout.ts";
 import {
   DENIED,
   FIXTURE,

@@ -5,7 +5,7 @@ set -u
 report=.build/tests.xml
 rm -f "$report"
 tools/deno.sh test --allow-all --doc --junit-path="$report" \
-  lib tests/*_test.ts
+  --ignore=tests/interop lib tests
 status=$?
 
 count() {

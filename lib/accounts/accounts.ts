@@ -7,10 +7,11 @@ import {
   verifyPassword,
 } from "../password/hash.ts";
 import { hashIn, secretFor } from "../password/secret.ts";
+import { stampHolds } from "../policy/check/session.ts";
 import type { Policy } from "../policy/policy.ts";
 import type { Store } from "../store/store.ts";
 import { isName } from "../text/names.ts";
-import { fits, isSamePassword, saltAfter, stampOf } from "./stamp.ts";
+import { isSamePassword, saltAfter, stampOf } from "../password/stamp.ts";
 import { Throttle } from "./throttle.ts";
 
 /** Why a password does not let its user in. */
@@ -62,10 +63,7 @@ export class Accounts {
 
   /** Whether the stamp is for the user's password, and the user not suspended. */
   isLoggedIn(user: string, stamp: string | undefined): boolean {
-    const { users, suspended } = this.#source.store().latest();
-    const hash = users.get(user);
-    return !!hash && typeof stamp === "string" && !suspended.get(user) &&
-      fits(stamp, user, hash);
+    return stampHolds(this.#source.store().latest(), user, stamp);
   }
 
   async #verify(

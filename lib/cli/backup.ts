@@ -2,7 +2,7 @@
 import { AuthError, causeOf, located } from "../error.ts";
 import { createLike, discard, writeAll } from "../files/create.ts";
 import { folderOf, resolvePath } from "../files/paths.ts";
-import { sameFile, stampAt } from "../files/stamp.ts";
+import { sameFile, statusAt } from "../files/status.ts";
 import { readBytes } from "../formats/input.ts";
 import { LIMITS } from "../limits.ts";
 import { show } from "../text/strings.ts";
@@ -23,13 +23,13 @@ export async function backup(
   try {
     if (given === "") throw new Error("the file has no name");
     const path = resolvePath(given);
-    const old = stampAt(path);
+    const old = statusAt(path);
     if (old && !old.isFile) throw new Error("it is not a regular file");
     const isBeside = dir &&
-      sameFile(stampAt(folderOf(path)), stampAt(resolvePath(dir)));
+      sameFile(statusAt(folderOf(path)), statusAt(resolvePath(dir)));
     if (
       isBeside && /\/state\.json(?:\.(?:history|index|tmp))?$/.test(path) ||
-      old && dir && sameFile(old, stampAt(resolvePath(`${dir}/state.json`)))
+      old && dir && sameFile(old, statusAt(resolvePath(`${dir}/state.json`)))
     ) throw new Error("it is one of the state's own files");
     using file = createLike(
       temporary = `${path}.${crypto.randomUUID().slice(0, 8)}.tmp`,

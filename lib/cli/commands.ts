@@ -4,7 +4,7 @@
  */
 import { AuthError } from "../error.ts";
 import { hashPassword } from "../password/secret.ts";
-import { isRule, KIND_NAMES, KINDS } from "../policy/facts.ts";
+import { isRule, KIND_NAMES, KINDS } from "../policy/model/facts.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
 import { requireName } from "../text/names.ts";
 import { sorted } from "../text/strings.ts";

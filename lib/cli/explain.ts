@@ -1,8 +1,12 @@
 /** `Explain`: the library's reason in words, and the command that changes it. */
-import { commandFor } from "../policy/changes.ts";
-import { type Allowance, type Denial, linksOf } from "../policy/explain.ts";
-import type { Fact, FactKind } from "../policy/facts.ts";
-import { hasDotSegment } from "../policy/pattern.ts";
+import { commandFor } from "../policy/model/changes.ts";
+import {
+  type Allowance,
+  type Denial,
+  linksOf,
+} from "../policy/review/explain.ts";
+import type { Fact, FactKind } from "../policy/model/facts.ts";
+import { hasDotSegment } from "../policy/check/pattern.ts";
 import type { Snapshot } from "../policy/snapshot.ts";
 import type { Naming } from "../policy/view.ts";
 import { figure, quoteWords, show, sorted } from "../text/strings.ts";

@@ -3,7 +3,7 @@
  * small file of its own, since loading code is most of what a call costs.
  */
 import { resolvePath } from "../files/paths.ts";
-import { Resolver } from "../policy/resolver.ts";
+import { Resolver } from "../policy/check/resolver.ts";
 import { openIndexed } from "../store/disk/state.ts";
 import { verdict } from "./answer.ts";
 import { print } from "./terminal.ts";

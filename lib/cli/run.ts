@@ -3,7 +3,7 @@ import { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import { variable } from "../files/environment.ts";
 import type { Warn } from "../formats/warnings.ts";
-import type { Preview } from "../policy/preview.ts";
+import type { Preview } from "../policy/review/preview.ts";
 import { requireAttribution } from "../store/history.ts";
 import { show } from "../text/strings.ts";
 import { parseTime } from "../text/time.ts";

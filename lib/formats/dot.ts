@@ -1,8 +1,13 @@
 /** `Export dot`: domains, types and the rules between them, for Graphviz. */
 import { AuthError } from "../error.ts";
-import { type Fact, type FactKind, isRule, KINDS } from "../policy/facts.ts";
-import { above } from "../policy/nesting.ts";
-import { hasDotSegment, PatternIndex } from "../policy/pattern.ts";
+import {
+  type Fact,
+  type FactKind,
+  isRule,
+  KINDS,
+} from "../policy/model/facts.ts";
+import { above } from "../policy/check/nesting.ts";
+import { hasDotSegment, PatternIndex } from "../policy/check/pattern.ts";
 import type { PolicyView } from "../policy/view.ts";
 import type { Entity } from "../text/names.ts";
 import { figure, show, sorted, toJson } from "../text/strings.ts";

@@ -1,8 +1,8 @@
 /** `Export spicedb`: the policy as a schema and relationships. */
 import { AuthError } from "../error.ts";
 import { digest } from "../password/scheme.ts";
-import { type FactKind, isRule, KINDS } from "../policy/facts.ts";
-import { ALL } from "../policy/table.ts";
+import { type FactKind, isRule, KINDS } from "../policy/model/facts.ts";
+import { ALL } from "../policy/model/table.ts";
 import type { PolicyView } from "../policy/view.ts";
 import { sorted, toJson } from "../text/strings.ts";
 import { formatTime } from "../text/time.ts";

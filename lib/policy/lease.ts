@@ -1,5 +1,5 @@
 import { AuthError } from "../error.ts";
-import type { Resolver } from "./resolver.ts";
+import type { Resolver } from "./check/resolver.ts";
 
 /** A view's use of one state of the tables, until it is disposed of. */
 export class Lease implements Disposable {

@@ -2,19 +2,19 @@ import { AuthError } from "../error.ts";
 import { hashIn, type Secret } from "../password/secret.ts";
 import { optionsOf, requireGiven, requireName } from "../text/names.ts";
 import { requireFuture, requireTime } from "../text/time.ts";
-import type { Draft } from "./draft.ts";
+import type { Draft } from "./model/draft.ts";
 import {
   add,
   remove,
   removeExpired,
   removeNaming,
   replaceAll,
-} from "./edit.ts";
-import { type Fact, type FactKind, isRule, KINDS } from "./facts.ts";
-import { parseState } from "./json/parse.ts";
+} from "./model/edit.ts";
+import { type Fact, type FactKind, isRule, KINDS } from "./model/facts.ts";
+import { parseState } from "../state_file/parse.ts";
 import { Lease } from "./lease.ts";
-import { Resolver } from "./resolver.ts";
-import { ALL, isEmpty } from "./table.ts";
+import { Resolver } from "./check/resolver.ts";
+import { ALL, isEmpty } from "./model/table.ts";
 import { PolicyView } from "./view.ts";
 
 /** Stands in for an operation, to mean every one. No string can. */

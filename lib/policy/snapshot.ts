@@ -1,7 +1,7 @@
-import { draftOf } from "./draft.ts";
+import { draftOf } from "./model/draft.ts";
 import type { Lease } from "./lease.ts";
 import { type Policy, runChange } from "./policy.ts";
-import { type Preview, previewOf } from "./preview.ts";
+import { type Preview, previewOf } from "./review/preview.ts";
 import { PolicyView } from "./view.ts";
 
 /**

@@ -1,13 +1,14 @@
 import { AuthError } from "../error.ts";
 import { type Secret, secretFor } from "../password/secret.ts";
+import { stampHolds } from "./check/session.ts";
 import { type Entity, optionsOf, requireGiven } from "../text/names.ts";
 import { sorted } from "../text/strings.ts";
-import { explain, type Explanation } from "./explain.ts";
-import { type Fact, type FactKind, KINDS } from "./facts.ts";
-import { factsIn, factsNaming, inOrder } from "./find.ts";
-import { serialise } from "./json/layout.ts";
+import { explain, type Explanation } from "./review/explain.ts";
+import { type Fact, type FactKind, KINDS } from "./model/facts.ts";
+import { factsIn, factsNaming, inOrder } from "./model/find.ts";
+import { serialise } from "../state_file/layout.ts";
 import type { Lease } from "./lease.ts";
-import { type Finding, lint } from "./lint.ts";
+import { type Finding, lint } from "./review/lint.ts";
 import {
   allowsOthers,
   knownObjects,
@@ -16,9 +17,9 @@ import {
   operationsAllowed,
   patternsAllowed,
   usersAllowed,
-} from "./lookups.ts";
-import { below } from "./nesting.ts";
-import { holding, namesIn } from "./table.ts";
+} from "./review/lists.ts";
+import { below } from "./check/nesting.ts";
+import { holding, namesIn } from "./model/table.ts";
 
 /** How far the four `…Info` methods look. */
 export interface InfoOptions {
@@ -98,6 +99,14 @@ export class PolicyView {
   secretOf(user: string): Secret | null {
     const hash = this.#lease.open().tables.users.get(user);
     return hash ? secretFor(hash) : null;
+  }
+
+  /**
+   * Whether a stamp from `logIn` holds. Ask inside a transaction, and a change
+   * of password cannot overwrite a reset that came after the log-in.
+   */
+  isLoggedIn(user: string, stamp: string | undefined): boolean {
+    return stampHolds(this.#lease.open().tables, user, stamp);
   }
 
   /** Whether the user may do the operation on the object. */

@@ -1,7 +1,7 @@
 /** The schema, and every statement on it. docs/postgres.md describes both. */
 import { AuthError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
-import type { TableName } from "../policy/facts.ts";
+import type { TableName } from "../policy/model/facts.ts";
 import { toAscii } from "../text/strings.ts";
 import { type Connection, type Fields, sqlStateOf } from "./connection.ts";
 import { storedName, type StoredRow } from "./rows.ts";

@@ -1,5 +1,5 @@
 import { AuthError } from "../error.ts";
-import type { Tables } from "../policy/facts.ts";
+import type { Tables } from "../policy/model/facts.ts";
 import type { Commit, Held, Store } from "../store/store.ts";
 import { Connection } from "./connection.ts";
 import { CHANNEL, Database } from "./database.ts";

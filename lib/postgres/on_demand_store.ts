@@ -1,7 +1,7 @@
 import { AuthError } from "../error.ts";
-import type { AnyRow, TableName, Tables } from "../policy/facts.ts";
-import { KINDS, perTable, TABLES } from "../policy/facts.ts";
-import type { Names, Table } from "../policy/table.ts";
+import type { AnyRow, TableName, Tables } from "../policy/model/facts.ts";
+import { KINDS, perTable, TABLES } from "../policy/model/facts.ts";
+import type { Names, Table } from "../policy/model/table.ts";
 import type { Commit, Held, Store } from "../store/store.ts";
 import { isName } from "../text/names.ts";
 import type { Database, Head } from "./database.ts";

@@ -1,4 +1,4 @@
-import { TABLES } from "../policy/facts.ts";
+import { TABLES } from "../policy/model/facts.ts";
 import { MemoryTables } from "../store/memory/memory_tables.ts";
 import { type Database, type Head, NO_HEAD } from "./database.ts";
 import { decodeRows } from "./rows.ts";

@@ -1,10 +1,10 @@
 /** Rows as the database stores them. */
 import { AuthError } from "../error.ts";
-import type { Draft } from "../policy/draft.ts";
-import type { AnyRow, TableName, Tables } from "../policy/facts.ts";
-import { TABLES } from "../policy/facts.ts";
-import { decodeValue, encodeValue } from "../policy/json/row.ts";
-import { Memo } from "../policy/memo.ts";
+import type { Draft } from "../policy/model/draft.ts";
+import type { AnyRow, TableName, Tables } from "../policy/model/facts.ts";
+import { TABLES } from "../policy/model/facts.ts";
+import { decodeValue, encodeValue } from "../state_file/row.ts";
+import { Memo } from "../collections/memo.ts";
 import { toAscii, toJson } from "../text/strings.ts";
 import type { Fields } from "./connection.ts";
 

@@ -1,6 +1,6 @@
 import { AuthError } from "../error.ts";
-import { commandsFor } from "../policy/changes.ts";
-import { absorb, type Draft, draftOf } from "../policy/draft.ts";
+import { commandsFor } from "../policy/model/changes.ts";
+import { absorb, type Draft, draftOf } from "../policy/model/draft.ts";
 import { type Policy, requireFunction, runChange } from "../policy/policy.ts";
 import { type Attribution, linesFor, requireAttribution } from "./history.ts";
 import type { Store } from "./store.ts";

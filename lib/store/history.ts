@@ -1,7 +1,7 @@
 /** The record of changes, as every store keeps it: a line of JSON for each. */
 import { AuthError } from "../error.ts";
 import { systemUser } from "../files/environment.ts";
-import { operandsOf } from "../policy/changes.ts";
+import { operandsOf } from "../policy/model/changes.ts";
 import { flawOf, isName, optionsOf } from "../text/names.ts";
 import { toJson } from "../text/strings.ts";
 import { formatTime, requireTime } from "../text/time.ts";

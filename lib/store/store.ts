@@ -1,5 +1,5 @@
-import type { Draft } from "../policy/draft.ts";
-import type { Tables } from "../policy/facts.ts";
+import type { Draft } from "../policy/model/draft.ts";
+import type { Tables } from "../policy/model/facts.ts";
 
 /** Tables that stay as they are, and readable, until they are disposed of. */
 export interface Held extends Disposable {

@@ -2,7 +2,7 @@
  * Spells out what facts cannot say in one: a role in every tenant, a pattern of
  * tenants or of operations, and roles that become neither domains nor types.
  */
-import { PatternIndex } from "../../policy/pattern.ts";
+import { PatternIndex } from "../../policy/check/pattern.ts";
 import { figure, show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 import { EVERYTHING } from "./functions.ts";

@@ -1,6 +1,6 @@
 /** Names the domains and types that rules and roles need, and lists the facts. */
-import type { Fact, FactKind } from "../../policy/facts.ts";
-import { ALL } from "../../policy/table.ts";
+import type { Fact, FactKind } from "../../policy/model/facts.ts";
+import { ALL } from "../../policy/model/table.ts";
 import { show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 import type { Note, Origin } from "./notes.ts";

@@ -1,5 +1,5 @@
 /** The `g` lines of a policy, as graphs. */
-import { above } from "../../policy/nesting.ts";
+import { above } from "../../policy/check/nesting.ts";
 import { show } from "../../text/strings.ts";
 import { atLine, invalid } from "../input.ts";
 import type { Origin } from "./notes.ts";

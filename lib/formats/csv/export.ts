@@ -4,11 +4,11 @@ import { join } from "@std/path/join";
 import { AuthError, causeOf } from "../../error.ts";
 import { createLike, discard, writeAll } from "../../files/create.ts";
 import { resolvePath } from "../../files/paths.ts";
-import { stampAt } from "../../files/stamp.ts";
+import { statusAt } from "../../files/status.ts";
 import { hashIn } from "../../password/secret.ts";
-import type { Fact, FactKind } from "../../policy/facts.ts";
-import { isNesting, KINDS, TABLES } from "../../policy/facts.ts";
-import { inOrder } from "../../policy/find.ts";
+import type { Fact, FactKind } from "../../policy/model/facts.ts";
+import { isNesting, KINDS, TABLES } from "../../policy/model/facts.ts";
+import { inOrder } from "../../policy/model/find.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import { show } from "../../text/strings.ts";
 import { formatTime } from "../../text/time.ts";
@@ -41,14 +41,14 @@ export function writeTables(
   try {
     if (dir === "") throw new Error("the folder has no name");
     ensureDirSync(resolvePath(dir));
-    if (!hasState && kinds.some((kind) => stampAt(pathOf(kind)))) {
+    if (!hasState && kinds.some((kind) => statusAt(pathOf(kind)))) {
       const message = "there is no state to export, and the tables in " +
         `${show(dir)} would be emptied; check --dir`;
       throw new AuthError("state_missing", message);
     }
     const written = kinds.filter((kind) => {
       const lines = tables.get(kind)!;
-      const isNeeded = lines.length > 1 || !KINDS[kind].newer;
+      const isNeeded = lines.length > 1 || KINDS[kind].since === 1;
       if (isNeeded) write(`${pathOf(kind)}.tmp`, lines);
       return isNeeded;
     });
@@ -87,7 +87,8 @@ function linesOf(view: PolicyView, kind: FactKind, hashes: boolean): string[] {
     password_hash: kind === "user" && hashes && hashOf,
     suspended: kind === "user" && suspended.size > 0 &&
       (({ names }) => suspended.has(names[0]) ? "true" : ""),
-    effect: KINDS[kind].newer && (() => kind === "denial" ? "deny" : "allow"),
+    effect: (kind === "denial" || kind === "grant") &&
+      (() => kind === "denial" ? "deny" : "allow"),
     all_operations: facts.some(({ all }) => all) &&
       (({ all }) => all ? "true" : ""),
     until: facts.some(({ until }) => until) &&
@@ -104,7 +105,7 @@ function linesOf(view: PolicyView, kind: FactKind, hashes: boolean): string[] {
 
 /** Even if a spreadsheet has saved it since. Any other file is left alone. */
 function isExportOf(kind: FactKind, path: string): boolean {
-  if (!stampAt(path)?.isFile) return false;
+  if (!statusAt(path)?.isFile) return false;
   // Without its zero bytes, UTF-16 reads as ASCII.
   const top = new TextDecoder().decode(
     Deno.readFileSync(path).subarray(0, 4096).filter(Boolean),

@@ -1,6 +1,6 @@
 /** What the rows of a table say. */
-import type { Fact, FactKind } from "../../policy/facts.ts";
-import { isNesting, isRule, KINDS } from "../../policy/facts.ts";
+import type { Fact, FactKind } from "../../policy/model/facts.ts";
+import { isNesting, isRule, KINDS } from "../../policy/model/facts.ts";
 import { toJson } from "../../text/strings.ts";
 import { formatTime, parseTime } from "../../text/time.ts";
 import { invalid } from "../input.ts";

@@ -1,6 +1,6 @@
 /** What the header of a table says that it holds. */
-import type { FactKind } from "../../policy/facts.ts";
-import { isNesting, isRule, KINDS, TABLES } from "../../policy/facts.ts";
+import type { FactKind } from "../../policy/model/facts.ts";
+import { isNesting, isRule, KINDS, TABLES } from "../../policy/model/facts.ts";
 import { show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 
@@ -10,7 +10,7 @@ export type Shape = FactKind | "check";
 /** The columns for a kind of fact. */
 export function columnsOf(kind: FactKind): string[] {
   const { fields } = KINDS[kind];
-  return isNesting(kind) ? [fields[0], "parent"] : fields;
+  return isNesting(kind) ? [fields[0], "parent"] : [...fields];
 }
 
 /** The columns that qualify a fact, and name nothing. */

@@ -1,5 +1,5 @@
 /** `Import csv`: tables to policy calls. */
-import { isSamePassword } from "../../accounts/stamp.ts";
+import { isSamePassword } from "../../password/stamp.ts";
 import type { Auth } from "../../auth.ts";
 import { AuthError } from "../../error.ts";
 import { requirePassword, verifyPassword } from "../../password/hash.ts";

@@ -1,10 +1,10 @@
 import { AuthError, causeOf } from "../../error.ts";
 import { createLike } from "../../files/create.ts";
 import { folderOf, mayUse, resolvePath } from "../../files/paths.ts";
-import { isSettled, sameFile, stampAt } from "../../files/stamp.ts";
-import type { TableName, Tables } from "../../policy/facts.ts";
-import { perTable, TABLES } from "../../policy/facts.ts";
-import { FORMAT_VERSION, layOut } from "../../policy/json/layout.ts";
+import { isSettled, sameFile, statusAt } from "../../files/status.ts";
+import type { TableName, Tables } from "../../policy/model/facts.ts";
+import { perTable, TABLES } from "../../policy/model/facts.ts";
+import { FORMAT_VERSION, layOut } from "../../state_file/layout.ts";
 import { show } from "../../text/strings.ts";
 import type { Commit, Held, Store } from "../store.ts";
 import { HistoryFile, historyPath, witnessFor } from "./history_file.ts";
@@ -19,10 +19,10 @@ import type { State } from "./state.ts";
 export class DiskStore implements Store {
   readonly #path: string;
   #state: State | undefined;
-  /** Whether every later edit will change the stamp of `#state`. */
+  /** Whether every later edit will change the status of `#state`. */
   #settled = false;
   /** A refused file, kept so that each check does not parse it again. */
-  #refused: { stamp: Deno.FileInfo | undefined; error: AuthError } | undefined;
+  #refused: { status: Deno.FileInfo | undefined; error: AuthError } | undefined;
 
   /** Touches nothing until it is used. */
   constructor(folder: string) {
@@ -88,7 +88,7 @@ export class DiskStore implements Store {
   startHistory(): Promise<void> {
     return this.#write(async (locked, state) => {
       const path = historyPath(locked.path);
-      if (!stampAt(path, Deno.lstatSync)) {
+      if (!statusAt(path, Deno.lstatSync)) {
         // First, so that a release which keeps no history refuses the folder.
         await replace(
           locked,
@@ -125,34 +125,34 @@ export class DiskStore implements Store {
   /** One `stat`, unless the file has changed. */
   #current(): State {
     try {
-      const stamp = stampAt(this.#path);
+      const status = statusAt(this.#path);
       const state = this.#state;
-      return state && this.#settled && sameFile(state.file?.stamp, stamp)
+      return state && this.#settled && sameFile(state.file?.status, status)
         ? state
-        : this.#reopen(stamp);
+        : this.#reopen(status);
     } catch (error) {
       throw unreadable(this.#path, error);
     }
   }
 
-  #reopen(stamp?: Deno.FileInfo): State {
+  #reopen(status?: Deno.FileInfo): State {
     this.#state?.release("closeSoon");
     this.#state = undefined;
     const refused = this.#refused;
-    if (refused && sameFile(refused.stamp, stamp)) throw refused.error;
-    const settled = isSettled(stamp);
+    if (refused && sameFile(refused.status, status)) throw refused.error;
+    const settled = isSettled(status);
     try {
       this.#state = openState(this.#path);
     } catch (error) {
       if (
         settled && error instanceof AuthError && error.code === "state_damaged"
       ) {
-        this.#refused = { stamp, error };
+        this.#refused = { status, error };
       }
       throw error;
     }
     this.#refused = undefined;
-    this.#settled = settled && sameFile(stamp, this.#state.file?.stamp);
+    this.#settled = settled && sameFile(status, this.#state.file?.status);
     return this.#state;
   }
 }

@@ -4,12 +4,12 @@
  * it changed, so after a crash between the two, the state says if it happened.
  */
 import { writeAll } from "../../files/create.ts";
-import { stampAt } from "../../files/stamp.ts";
-import type { TableName, Tables } from "../../policy/facts.ts";
-import { encodeRow } from "../../policy/json/row.ts";
+import { statusAt } from "../../files/status.ts";
+import type { TableName, Tables } from "../../policy/model/facts.ts";
+import { encodeRow } from "../../state_file/row.ts";
 import { toJson } from "../../text/strings.ts";
 import { checksum } from "./index_file.ts";
-import { Pages } from "./pages.ts";
+import { Pages } from "../../state_file/pages.ts";
 
 /** A row that a commit changed, with a checksum of what it became. */
 export type Witness = [table: TableName, name: string, sum: string];
@@ -49,20 +49,20 @@ export class HistoryFile implements Disposable {
     append: boolean = false,
   ): HistoryFile | undefined {
     const path = historyPath(statePath);
-    const found = stampAt(path, Deno.lstatSync);
+    const found = statusAt(path, Deno.lstatSync);
     if (!found) return undefined;
     using stack = new DisposableStack();
     const file = found.isFile
       ? stack.use(Deno.openSync(path, { read: true, append }))
       : undefined;
-    const stamp = file?.statSync();
+    const status = file?.statSync();
     // Root must not be led by a symlink to write some other file.
-    if (stamp?.ino !== found.ino) {
+    if (status?.ino !== found.ino) {
       throw new Error("its history is not a regular file");
     }
     const history = new HistoryFile(file!);
-    history.#end = history.#committedLength(stamp.size, latest);
-    if (append && history.#end < stamp.size) file!.truncateSync(history.#end);
+    history.#end = history.#committedLength(status.size, latest);
+    if (append && history.#end < status.size) file!.truncateSync(history.#end);
     if (append && !history.#isMarked(history.#end)) history.#write("\n", true);
     stack.move();
     return history;

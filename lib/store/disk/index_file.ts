@@ -1,12 +1,12 @@
 /**
  * The index: a small, disposable file beside the state file. It vouches that a
- * file with a certain stamp is as `auth` wrote it, and says where its tables
+ * file with a certain status is as `auth` wrote it, and says where its tables
  * are. Whatever is wrong with it only costs time.
  */
 import { createLike, discard } from "../../files/create.ts";
-import { perTable } from "../../policy/facts.ts";
-import type { Extents } from "../../policy/json/layout.ts";
-import { ABSENT, FORMAT_VERSION } from "../../policy/json/layout.ts";
+import { perTable } from "../../policy/model/facts.ts";
+import type { Extents } from "../../state_file/layout.ts";
+import { ABSENT, FORMAT_VERSION } from "../../state_file/layout.ts";
 
 /** What the index says of one state file. */
 export interface Entry {
@@ -21,17 +21,17 @@ const MOST_BYTES = 4096;
 
 /** The entry for a file, which holds until the given time. */
 export function entryFor(
-  stamp: Deno.FileInfo,
+  status: Deno.FileInfo,
   extents: Extents,
-  until: number = Number(stamp.ctime),
+  until: number = Number(status.ctime),
 ): Entry {
-  return { identity: identityOf(stamp, extents.version), until, extents };
+  return { identity: identityOf(status, extents.version), until, extents };
 }
 
 /** Where the file's tables are, if the index vouches for it. */
 export function readIndex(
   statePath: string,
-  stamp: Deno.FileInfo,
+  status: Deno.FileInfo,
 ): Extents | undefined {
   try {
     const path = `${statePath}.index`;
@@ -43,8 +43,8 @@ export function readIndex(
       const version = parseInt(entry.identity);
       if (
         version > FORMAT_VERSION ||
-        entry.identity !== identityOf(stamp, version) ||
-        !(Number(stamp.ctime) <= entry.until)
+        entry.identity !== identityOf(status, version) ||
+        !(Number(status.ctime) <= entry.until)
       ) continue;
       // The first release wrote fewer tables, and fewer counts.
       return {

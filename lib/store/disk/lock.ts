@@ -5,7 +5,7 @@
 import { AuthError } from "../../error.ts";
 import { discard } from "../../files/create.ts";
 import { folderOf } from "../../files/paths.ts";
-import { stampAt } from "../../files/stamp.ts";
+import { statusAt } from "../../files/status.ts";
 import { LIMITS } from "../../limits.ts";
 import { show } from "../../text/strings.ts";
 
@@ -23,11 +23,11 @@ export async function lock(statePath: string): Promise<Lock> {
   const home = folderOf(statePath);
   let madeHome = false;
   for (;;) {
-    if (!stampAt(home)) {
+    if (!statusAt(home)) {
       Deno.mkdirSync(home, { recursive: true, mode: 0o700 });
       madeHome = true;
     }
-    const path = stampAt(statePath) ? Deno.realPathSync(statePath) : statePath;
+    const path = statusAt(statePath) ? Deno.realPathSync(statePath) : statePath;
     const folder = tryLock(folderOf(path));
     if (folder) {
       const release = (): void => {
@@ -65,7 +65,7 @@ export function tryLock(path: string): Deno.FsFile | undefined {
     folder = Deno.openSync(path);
     // The last holder may have removed the folder that was opened.
     if (
-      folder.tryLockSync(true) && folder.statSync().ino === stampAt(path)?.ino
+      folder.tryLockSync(true) && folder.statSync().ino === statusAt(path)?.ino
     ) {
       return folder;
     }

@@ -1,8 +1,8 @@
 /** A table of the old file with changed rows in it, for the new one. */
-import type { AnyRow, TableName } from "../../policy/facts.ts";
-import type { Content, Span } from "../../policy/json/layout.ts";
-import { count, SEPARATOR } from "../../policy/json/layout.ts";
-import { decodeRow, encodeRow, nameIn } from "../../policy/json/row.ts";
+import type { AnyRow, TableName } from "../../policy/model/facts.ts";
+import type { Content, Span } from "../../state_file/layout.ts";
+import { count, SEPARATOR } from "../../state_file/layout.ts";
+import { decodeRow, encodeRow, nameIn } from "../../state_file/row.ts";
 import { compare, sorted } from "../../text/strings.ts";
 import type { State } from "./state.ts";
 

@@ -5,14 +5,14 @@ import {
   isSettled,
   MOUNTED_ALONE,
   sameFile,
-  stampAt,
-} from "../../files/stamp.ts";
-import { type Maps, perTable } from "../../policy/facts.ts";
-import type { Extents } from "../../policy/json/layout.ts";
-import { requireBytesFit, serialise } from "../../policy/json/layout.ts";
-import { parseState } from "../../policy/json/parse.ts";
-import { vouchFor } from "../../policy/json/vouch.ts";
-import type { Read } from "../../text/line_reader.ts";
+  statusAt,
+} from "../../files/status.ts";
+import { type Maps, perTable } from "../../policy/model/facts.ts";
+import type { Extents } from "../../state_file/layout.ts";
+import { requireBytesFit, serialise } from "../../state_file/layout.ts";
+import { parseState } from "../../state_file/parse.ts";
+import { vouchFor } from "../../state_file/vouch.ts";
+import type { Read } from "../../state_file/line_reader.ts";
 import { show } from "../../text/strings.ts";
 import { entryFor, writeIndex } from "./index_file.ts";
 import { tryLock } from "./lock.ts";
@@ -21,7 +21,7 @@ import { openIndexed, State } from "./state.ts";
 
 /** Opens the state at a path. Where nothing is yet, the policy is empty. */
 export function openState(path: string): State {
-  const found = stampAt(path);
+  const found = statusAt(path);
   if (!found) {
     requireNoBrokenLink(path);
     const { bytes, extents } = serialise(perTable<Maps>(() => new Map()));
@@ -34,7 +34,7 @@ export function openState(path: string): State {
   if (indexed) return indexed;
   const file = new OpenFile(realPath);
   try {
-    if (sameFile(found, file.stamp) && sameFile(found, stampAt(path))) {
+    if (sameFile(found, file.status) && sameFile(found, statusAt(path))) {
       return parseWhole(realPath, file);
     }
   } catch (error) {
@@ -53,17 +53,17 @@ export function openState(path: string): State {
 function requireStillNamed(path: string, found: Deno.FileInfo): void {
   if (mayUse("read", folderOf(path))) {
     // Some file systems count no links at all.
-    if (stampAt(folderOf(path))?.nlink === 0) return;
+    if (statusAt(folderOf(path))?.nlink === 0) return;
     // Looking up a new name waits for any rename in the folder to end.
-    stampAt(`${path}.${Math.random()}`);
+    statusAt(`${path}.${Math.random()}`);
   }
-  if (!sameFile(found, stampAt(path))) return;
+  if (!sameFile(found, statusAt(path))) return;
   throw new Error(`it has been replaced or removed, but ${MOUNTED_ALONE}`);
 }
 
 /** A link to nothing is a lost policy, not an empty one. */
 function requireNoBrokenLink(path: string): void {
-  for (let at = path; at !== "/" && !stampAt(at); at = folderOf(at)) {
+  for (let at = path; at !== "/" && !statusAt(at); at = folderOf(at)) {
     try {
       Deno.readLinkSync(at);
     } catch {
@@ -75,15 +75,15 @@ function requireNoBrokenLink(path: string): void {
 }
 
 function parseWhole(path: string, file: OpenFile): State {
-  const { stamp } = file;
-  const settled = isSettled(stamp);
-  requireBytesFit(stamp.size);
+  const { status } = file;
+  const settled = isSettled(status);
+  requireBytesFit(status.size);
   // A file that may still be changing is read once, and used from memory.
-  const read = settled ? file.read : readerOf(file.read(0, stamp.size));
-  const laidOut = vouchFor(read, stamp.size);
-  if (laidOut && settled) restoreIndex(path, stamp, laidOut);
+  const read = settled ? file.read : readerOf(file.read(0, status.size));
+  const laidOut = vouchFor(read, status.size);
+  if (laidOut && settled) restoreIndex(path, status, laidOut);
   if (laidOut) return new State(read, laidOut, file);
-  const original = read(0, stamp.size);
+  const original = read(0, status.size);
   let tables;
   try {
     tables = parseState(original);
@@ -97,14 +97,14 @@ function parseWhole(path: string, file: OpenFile): State {
 /** Spares the next reader the parsing, if that can be done without waiting. */
 function restoreIndex(
   path: string,
-  stamp: Deno.FileInfo,
+  status: Deno.FileInfo,
   extents: Extents,
 ): void {
   if (!mayUse("write", folderOf(path))) return;
   try {
     using folder = tryLock(folderOf(path));
-    if (folder && sameFile(stamp, stampAt(path))) {
-      writeIndex(path, stamp, [entryFor(stamp, extents)]);
+    if (folder && sameFile(status, statusAt(path))) {
+      writeIndex(path, status, [entryFor(status, extents)]);
     }
   } catch {
     // The answers are the same without it.

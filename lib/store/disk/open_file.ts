@@ -1,5 +1,5 @@
 import { AuthError, causeOf } from "../../error.ts";
-import { sameContent } from "../../files/stamp.ts";
+import { sameContent } from "../../files/status.ts";
 import { show } from "../../text/strings.ts";
 
 /** Freeing a file of this size takes longer than a check. */
@@ -21,7 +21,7 @@ export function unreadable(path: string, error: unknown): AuthError {
  * it, and while it is open no other file can take its inode number.
  */
 export class OpenFile {
-  readonly stamp: Deno.FileInfo;
+  readonly status: Deno.FileInfo;
   /** Whoever turns this off asks {@link isUnchanged} before using what was read. */
   checksEachRead = true;
   readonly #path: string;
@@ -30,7 +30,7 @@ export class OpenFile {
   constructor(path: string) {
     this.#path = path;
     this.#file = Deno.openSync(path);
-    this.stamp = this.#file.statSync();
+    this.status = this.#file.statSync();
   }
 
   /** A `Read`. It fails rather than mix two states if the file was edited. */
@@ -39,7 +39,7 @@ export class OpenFile {
     end: number,
     buffer?: Uint8Array,
   ): Uint8Array => {
-    const length = Math.max(0, Math.min(end, this.stamp.size) - start);
+    const length = Math.max(0, Math.min(end, this.status.size) - start);
     const bytes = buffer?.subarray(0, length) ?? new Uint8Array(length);
     try {
       this.#file.seekSync(start, Deno.SeekMode.Start);
@@ -60,7 +60,7 @@ export class OpenFile {
 
   /** Whether it has not been edited in place since it was opened. */
   isUnchanged(): boolean {
-    return sameContent(this.stamp, this.#file.statSync());
+    return sameContent(this.status, this.#file.statSync());
   }
 
   close(): void {
@@ -72,7 +72,7 @@ export class OpenFile {
    * system frees it, so a large one is left for a later turn of the event loop.
    */
   closeSoon(): void {
-    if (this.stamp.size < LARGE_BYTES) return this.close();
+    if (this.status.size < LARGE_BYTES) return this.close();
     if (lingering.size === MOST_LINGERING) closeLingering();
     lingering.add(this.#file);
     // Any asynchronous call would do; a program's first timer costs 15 ms.

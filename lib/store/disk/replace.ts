@@ -6,9 +6,9 @@ import {
   MOUNTED_ALONE,
   sameFile,
   SETTLING_MS,
-  stampAt,
-} from "../../files/stamp.ts";
-import type { Layout } from "../../policy/json/layout.ts";
+  statusAt,
+} from "../../files/status.ts";
+import type { Layout } from "../../state_file/layout.ts";
 import { show } from "../../text/strings.ts";
 import { entryFor, writeIndex } from "./index_file.ts";
 import type { Lock } from "./lock.ts";
@@ -31,7 +31,7 @@ export async function replace(
   { pieces, extents }: Layout,
   companion?: Companion,
 ): Promise<void> {
-  const before = old.file?.stamp;
+  const before = old.file?.status;
   const temporary = `${path}.tmp`;
   try {
     // A first state is its folder's owner's, even if root writes it.
@@ -51,15 +51,15 @@ export async function replace(
     if (!before) await syncAncestors(folderOf(path));
 
     // The index vouches for both files, so no reader falls between them.
-    const stamp = file.statSync();
-    const entries = [entryFor(stamp, extents, Date.now() + RENAME_MS)];
+    const status = file.statSync();
+    const entries = [entryFor(status, extents, Date.now() + RENAME_MS)];
     if (before && old.isFileLaidOut) {
       entries.push(entryFor(before, old.extents));
     }
-    writeIndex(path, stamp, entries);
+    writeIndex(path, status, entries);
 
     // Editors take no lock.
-    if (!sameFile(before, stampAt(path))) {
+    if (!sameFile(before, statusAt(path))) {
       throw new Error("another program changed it meanwhile");
     }
     await Deno.rename(temporary, path);

@@ -1,11 +1,15 @@
-import { stampAt } from "../../files/stamp.ts";
-import { perTable, type Rows, type TableName } from "../../policy/facts.ts";
-import type { Extents } from "../../policy/json/layout.ts";
-import type { Read } from "../../text/line_reader.ts";
-import { FileTable } from "./file_table.ts";
+import { statusAt } from "../../files/status.ts";
+import {
+  perTable,
+  type Rows,
+  type TableName,
+} from "../../policy/model/facts.ts";
+import type { Extents } from "../../state_file/layout.ts";
+import type { Read } from "../../state_file/line_reader.ts";
+import { FileTable } from "../../state_file/file_table.ts";
 import { readIndex } from "./index_file.ts";
 import { OpenFile } from "./open_file.ts";
-import { Pages } from "./pages.ts";
+import { Pages } from "../../state_file/pages.ts";
 
 /** One committed state, as bytes in the layout that `auth` writes. */
 export class State {
@@ -42,10 +46,10 @@ export class State {
 
 /** The state at a path, if that is a file for which its index vouches. */
 export function openIndexed(path: string): State | undefined {
-  const found = stampAt(path, Deno.lstatSync);
+  const found = statusAt(path, Deno.lstatSync);
   if (!found?.isFile || found.nlink === 0) return undefined;
   const file = new OpenFile(path);
-  const extents = readIndex(path, file.stamp);
+  const extents = readIndex(path, file.status);
   if (extents) return new State(file.read, extents, file);
   file.close();
 }

@@ -1,6 +1,6 @@
 /** Filling a new state file, with reading, writing and syncing overlapped. */
-import type { Layout } from "../../policy/json/layout.ts";
-import type { Read } from "../../text/line_reader.ts";
+import type { Layout } from "../../state_file/layout.ts";
+import type { Read } from "../../state_file/line_reader.ts";
 
 const BUFFER_BYTES = 2 ** 19;
 /** After so many buffers, the disk can start on what has been written. */

@@ -1,4 +1,4 @@
-import type { Tables } from "../../policy/facts.ts";
+import type { Tables } from "../../policy/model/facts.ts";
 import type { Commit, Held, Store } from "../store.ts";
 import { MemoryTables } from "./memory_tables.ts";
 

@@ -1,6 +1,6 @@
-import { rowHasEnds } from "../../policy/clock.ts";
-import type { AnyRow, TableName, Tables } from "../../policy/facts.ts";
-import { perTable } from "../../policy/facts.ts";
+import { rowHasEnds } from "../../policy/check/expiry.ts";
+import type { AnyRow, TableName, Tables } from "../../policy/model/facts.ts";
+import { perTable } from "../../policy/model/facts.ts";
 import type { Held } from "../store.ts";
 
 /** A table in memory, which knows whether any of its rows has an end. */

@@ -1,0 +1,115 @@
+import { AuthError } from "../error.ts";
+import { lineAt } from "../text/decode.ts";
+import { toJson } from "../text/strings.ts";
+
+const SPACE = /[ \t\r\n]*/y;
+// deno-lint-ignore no-control-regex
+const PLAIN = /[^"\\\x00-\x1f]*/y;
+const NUMBER = /(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+const CONFLICT_MARK = /<{7}|={7}|>{7}|\|{7}/y;
+
+/**
+ * Reads JSON of an expected shape. Unlike `JSON.parse`, it refuses a repeated
+ * key, says on which line a fault is, and never quotes a value.
+ */
+export class Scanner {
+  readonly #text: string;
+  #at = 0;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  /** An object. `value` reads what follows each key. */
+  object<Value>(
+    value: (key: string) => Value,
+  ): Map<string, Value> {
+    const members = new Map<string, Value>();
+    this.#sequence("{", "}", "an object", () => {
+      const key = this.string("a name in quotes");
+      if (members.has(key)) this.fail(`the key ${toJson(key)} is repeated`);
+      if (!this.take(":")) this.#expected("a colon");
+      members.set(key, value(key));
+    });
+    return members;
+  }
+
+  /** An array. `item` reads each of its items. */
+  list<Item>(item: () => Item): Item[] {
+    const items: Item[] = [];
+    this.#sequence("[", "]", "a list of names", () => items.push(item()));
+    return items;
+  }
+
+  /** A string. `what` says what was expected if there is none. */
+  string(what: string): string {
+    if (!this.take('"')) this.#expected(what);
+    const start = this.#at;
+    const plain = this.#match(PLAIN);
+    while (this.#text[this.#at] === "\\") {
+      this.#at += 2;
+      this.#match(PLAIN);
+    }
+    if (this.#text[this.#at] !== '"') this.#expected("a closing quote");
+    if (this.#at++ === start + plain.length) return plain;
+    try {
+      return JSON.parse(this.#text.slice(start - 1, this.#at));
+    } catch {
+      this.fail("a string has an invalid escape");
+    }
+  }
+
+  /** A number without a sign. */
+  number(): number {
+    this.#skipSpace();
+    return Number(this.#match(NUMBER) || this.#expected("a number"));
+  }
+
+  /** Skips the token if it comes next. */
+  take(token: string): boolean {
+    this.#skipSpace();
+    if (!this.#text.startsWith(token, this.#at)) return false;
+    this.#at += token.length;
+    return true;
+  }
+
+  /** Refuses anything more. */
+  end(): void {
+    this.#skipSpace();
+    if (this.#at < this.#text.length) this.#expected("the end of the file");
+  }
+
+  /** Reports damage at the current line. */
+  fail(cause: string): never {
+    const line = lineAt(this.#text, this.#at);
+    // An edit may have left a hash where a name belongs.
+    const safe = cause.replace(
+      /[^\s"]*\$(?:argon2|2[aby]\$|apr1\$|\d+\$)[^\s"]*/g,
+      "(a hash)",
+    );
+    throw new AuthError("state_damaged", `line ${line}: ${safe}`);
+  }
+
+  #sequence(open: string, close: string, what: string, item: () => void): void {
+    if (!this.take(open)) this.#expected(what);
+    if (this.take(close)) return;
+    do item(); while (this.take(","));
+    if (!this.take(close)) this.#expected(`a comma or ${close}`);
+  }
+
+  #expected(what: string): never {
+    if (this.#at >= this.#text.length) this.fail("the file is cut short");
+    if (this.#match(CONFLICT_MARK)) this.fail("a merge conflict is unresolved");
+    this.fail(`expected ${what}`);
+  }
+
+  #skipSpace(): void {
+    if (this.#text.charCodeAt(this.#at) <= 0x20) this.#match(SPACE);
+  }
+
+  #match(pattern: RegExp): string {
+    const start = pattern.lastIndex = this.#at;
+    if (pattern.test(this.#text)) this.#at = pattern.lastIndex;
+    return this.#text.slice(start, this.#at);
+  }
+}

@@ -1,0 +1,100 @@
+// @ts-nocheck: tests carry no type annotations
+/** Runs the examples of the manual. */
+import { assertEquals } from "@std/assert";
+import {
+  DENO,
+  exec,
+  projectFile,
+  range,
+  ROOT,
+  Scratch,
+  sleep,
+  test,
+} from "../support/harness.ts";
+
+const [FIRST] = projectFile("docs/library.md")
+  .replaceAll("./lib/mod.ts", `${ROOT}/lib/mod.ts`)
+  .match(/(?<=^```ts\n)[^]*?(?=^```)/gm) ?? [];
+
+const RUN = ["run", "--no-config", "--check", "--allow-read=tables"];
+
+test("the first example prints what its comments say", async () => {
+  using scratch = new Scratch();
+  const { out, err } = await exec(
+    DENO,
+    [...RUN, "--allow-write=tables", scratch.write("first.ts", FIRST)],
+    { cwd: scratch.path, env: { NO_COLOR: "1" } },
+  );
+  assertEquals(out, FIRST.match(/(?<=log\(.*\/\/ ).*\n/g).join(""), err);
+});
+
+test("the example service keeps documents, sessions and shares", async () => {
+  using scratch = new Scratch();
+  await scratch.given(`AddUser root r\nGrant suspend root accounts`);
+  const imports = projectFile(".build/imports").trim().replace(
+    /=(?!\/)/,
+    `=${ROOT}/`,
+  );
+  await using service = new Deno.Command(DENO, {
+    args: [
+      ...["run", "--allow-read=tables", "--allow-write=tables"],
+      ...["--allow-net=127.0.0.1", `--config=${ROOT}/deno.json`],
+      ...[imports, `${ROOT}/docs/examples/service.ts`, "0"].filter(Boolean),
+    ],
+    cwd: scratch.path,
+    stderr: "piped",
+  }).spawn();
+  let origin;
+  for await (
+    const text of service.stderr.pipeThrough(new TextDecoderStream())
+  ) {
+    if ((origin = /http:\/\/127\.0\.0\.1:\d+/.exec(text)?.[0])) break;
+  }
+  /** A browser: it keeps its cookie, and checks the status of each answer. */
+  const browser = (cookie = "") => async (status, request, body) => {
+    const [method, path] = request.split(" ");
+    const headers = { cookie, "content-type": "application/json" };
+    const response = await fetch(origin + path, {
+      method,
+      headers,
+      body: JSON.stringify(body),
+    });
+    cookie = response.headers.get("set-cookie")?.split(";")[0] ?? cookie;
+    const text = await response.text();
+    assertEquals(response.status, status, `${request}: ${text}`);
+    return text.startsWith("{") ? JSON.parse(text) : text;
+  };
+  const [ann, laptop, bo, root, stranger] = range(5).map(() => browser());
+  for (const [user, at] of [["ann", ann], ["bo", bo]]) {
+    await at(201, "POST /signup", { user, password: "p" });
+    await at(204, "POST /login", { user, password: "p" });
+  }
+  await stranger(409, "POST /signup", { user: "ann", password: "x" });
+
+  const page = `/documents/${
+    (await ann(201, "POST /documents", { text: "a" })).id
+  }`;
+  await ann(204, `PUT ${page}`, { text: "b" });
+  await stranger(401, `GET ${page}`);
+  await bo(403, `GET ${page}`);
+  await ann(400, `POST ${page}/shares`, { user: "bo", until: "soon" });
+  const until = new Date(Date.now() + 2000);
+  await ann(204, `POST ${page}/shares`, { user: "bo", until });
+  assertEquals(await bo(200, `GET ${page}`), { text: "b" });
+  await bo(403, `DELETE ${page}`);
+  await sleep(until - Date.now() + 1);
+  await bo(403, `GET ${page}`);
+
+  await laptop(204, "POST /login", { user: "ann", password: "p" });
+  await ann(204, "POST /password", { old: "p", password: "q" });
+  await laptop(401, `GET ${page}`);
+  await ann(200, `GET ${page}`);
+
+  await bo(403, "POST /suspensions", { user: "ann" });
+  await root(204, "POST /login", { user: "root", password: "r" });
+  await root(204, "POST /suspensions", { user: "ann" });
+  await ann(401, `GET ${page}`);
+  for (const status of [401, 401, 401, 401, 401, 429]) {
+    await stranger(status, "POST /login", { user: "bo", password: "guess" });
+  }
+});

@@ -1,0 +1,214 @@
+// @ts-nocheck: tests carry no type annotations
+/** Moving in with hashes that other programs made. */
+import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
+import { Auth, AuthError, importHash } from "../../lib/mod.ts";
+import { verifyPassword } from "../../lib/password/hash.ts";
+import {
+  DENO,
+  exec,
+  HASH,
+  range,
+  ROOT,
+  Scratch,
+  test,
+  works,
+} from "../support/harness.ts";
+import { needsRelease, released } from "../support/release.ts";
+
+/** The program that made it, the password, and the hash. */
+const SAMPLES = [
+  [
+    "htpasswd -B",
+    "correct horse",
+    "$2y$05$Xc5pBt0lSzcaoxhRda.SbewZSGYFunHKZrl6g3i4C5jGE.9Foa9Ua",
+  ],
+  [
+    "htpasswd -m",
+    "p\u00e4ssword, longer than sixteen bytes",
+    "$apr1$I1KCOmx9$PbVJFkGa2aFPg.0HXWCRn/",
+  ],
+  ["htpasswd -m", "", "$apr1$7NmVFk.E$DRCoKtwkxC6QFID0z/VAj/"],
+  [
+    "Python's bcrypt",
+    "cafe\u0301",
+    "$2b$04$5zVQRqMz99MjjMOwrf4TcOJ4ak3kRLjs1V22WHFhoKjUyljYkJLoC",
+  ],
+  [
+    "Python's bcrypt",
+    "",
+    "$2a$04$KbcwodpyxavWZ8hwZIAacuM1I2ahf0DxpFKDObIeH3MOwNefmnuYO",
+  ],
+  [
+    "Django",
+    "\u65e5\u672c\u8a9e",
+    "pbkdf2_sha256$1000$1stR6sxLXfWRnch2CA68IH$kOv2Z44DPvg2ZV83L29Wt6j5wGE/t2MkIff5lkiIbmk=",
+  ],
+  [
+    "Django",
+    "",
+    "pbkdf2_sha256$1000$FZ2XTFrGXBMbrEqiOwOFju$aUGNx9jroX5JzXEr4VBlzojJJxhrXgbVX2yYHkWCClU=",
+  ],
+  [
+    "Django",
+    "correct horse",
+    "argon2$argon2id$v=19$m=64,t=2,p=1$cGUxbkNwRnhnYlFGVjlkRTNTUVhsTw$zfd9cGAu3Q5f7sVJ6v3rvw",
+  ],
+];
+const [[, PASSWORD, BCRYPT]] = SAMPLES;
+
+const table = (scratch, hash) =>
+  scratch.write("f", `user,password_hash\nann,"${hash}"`);
+
+test("the first right password replaces a foreign hash, and no wrong one", async () => {
+  for (const [maker, password, hash] of SAMPLES) {
+    using scratch = new Scratch();
+    await scratch.must("Import", "csv", table(scratch, hash));
+    const imported = scratch.read();
+    assertEquals(
+      (await scratch.auth("Authenticate", "ann", `${password}x`)).code,
+      1,
+      maker,
+    );
+    assertEquals(scratch.read(), imported);
+    await scratch.must("Authenticate", "ann", password);
+    assertMatch(scratch.read(), /"version": 1,[^]*"ann": "\$argon2id\$/);
+    await scratch.must("Authenticate", "ann", password);
+    await scratch.must("Import", "csv", table(scratch, hash));
+  }
+});
+
+test("bcrypt reads 72 bytes, and no zero byte", async () => {
+  const hash = "$2b$04$aqvSsQnqYED5gqtVQCUZBugyitUEmeGlQLb5DZ3DN.sS8aEsBLFuK";
+  assert(await verifyPassword("x".repeat(80), hash));
+  assert(!await verifyPassword("x".repeat(71), hash));
+  assert(!await verifyPassword(`${PASSWORD}\0${PASSWORD}`, BCRYPT));
+});
+
+test("Argon2id may be padded, or stand behind a label", async () => {
+  for (
+    const hash of [
+      `{ARGON2}${HASH}`,
+      `{argon2}${HASH}=`,
+      HASH.replace("A$", "A==$"),
+    ]
+  ) {
+    using scratch = new Scratch();
+    await scratch.call("Import", "csv", table(scratch, hash));
+    assert(scratch.read().includes(`"${HASH}"`));
+  }
+});
+
+Deno.test("any other hash is refused by its name, and a costly one by the limit", () => {
+  for (
+    const [hash, cause] of [
+      [`$6$salt$${"a".repeat(86)}`, "SHA-512-crypt"],
+      [`{SHA}${"a".repeat(27)}=`, "SHA-1"],
+      [HASH.replace("2id", "2i"), "Argon2i"],
+      [BCRYPT.replace("2y", "2x"), "bcrypt"],
+      ["rqXexS6ZhobKA", "DES crypt"],
+      [BCRYPT.replace("$05$", "$17$"), "limit of cost 16"],
+      [SAMPLES[5][2].replace("1000", "10000001"), "10,000,000 iterations"],
+    ]
+  ) {
+    const { message } = assertThrows(() => importHash(hash), AuthError, cause);
+    assert(!message.includes(hash.slice(-8)));
+  }
+});
+
+test("a file that htpasswd writes imports, all or nothing", {
+  ignore: !works("command -v htpasswd"),
+}, async () => {
+  using scratch = new Scratch();
+  const passwords = range(20).map((at) => "pä$s:".repeat(8).slice(0, 2 * at));
+  const path = scratch.write("f", "# staff\n\n");
+  for (const [at, password] of passwords.entries()) {
+    await exec("htpasswd", [at % 5 ? "-bm" : "-bB", path, `u${at}`, password]);
+  }
+  await scratch.sh("cp f g && htpasswd -bs g old p");
+  assertMatch(
+    (await scratch.auth("Import", "htpasswd", "g")).out,
+    /line 23: .* looks like SHA-1/,
+  );
+  scratch.write("h", `# old\reve:${BCRYPT}\n`);
+  assertMatch(
+    (await scratch.auth("Import", "htpasswd", "h")).out,
+    /line 1: a carriage return/,
+  );
+  assertEquals((await scratch.call("ListUsers")).out, "");
+  await scratch.must("Import", "htpasswd", "f");
+  const { users } = JSON.parse(scratch.read());
+  for (const [at, password] of passwords.entries()) {
+    assert(await verifyPassword(password, users[`u${at}`]), password);
+  }
+});
+
+test("a program that may not write gets the same answer, and its stamp lasts", async () => {
+  using scratch = new Scratch();
+  await scratch.must("Import", "csv", table(scratch, BCRYPT));
+  const script = scratch.write(
+    "reader.ts",
+    `import { Auth } from "${ROOT}/lib/mod.ts";
+    console.log(await Auth.open().logIn("ann", "${PASSWORD}"));`,
+  );
+  const { out } = await exec(DENO, [
+    "run",
+    "--no-config",
+    "--allow-read=tables",
+    script,
+  ], {
+    cwd: scratch.path,
+  });
+  assert(scratch.read().includes(BCRYPT));
+  using auth = Auth.open(scratch.dir);
+  using other = Auth.open(scratch.dir);
+  const answers = await Promise.all([
+    auth.logIn("ann", PASSWORD),
+    other.authenticate("ann", PASSWORD),
+  ]);
+  assert(!scratch.read().includes(BCRYPT));
+  assert(answers[1] && auth.isLoggedIn("ann", answers[0]));
+  assert(auth.isLoggedIn("ann", out.trim()));
+});
+
+test(
+  "the release refuses a foreign hash, and verifies a new one",
+  needsRelease,
+  async () => {
+    using scratch = new Scratch();
+    const release = await released(scratch);
+    const logIn = () => release(scratch.dir, "Authenticate", "ann", PASSWORD);
+    await scratch.must("Import", "csv", table(scratch, BCRYPT));
+    assertEquals((await logIn()).json.code, "state_too_new");
+    for (const command of ["Authenticate", "SetPassword"]) {
+      await scratch.must(command, "ann", PASSWORD);
+      assertEquals((await logIn()).out, "Success");
+    }
+  },
+);
+
+test("a log-in does not wait for a lock that another writer holds", async () => {
+  using scratch = new Scratch();
+  await scratch.must("Import", "csv", table(scratch, BCRYPT));
+  await using auth = Auth.open(scratch.dir);
+  using folder = Deno.openSync(scratch.dir);
+  folder.lockSync(true);
+  const stamp = await auth.logIn("ann", PASSWORD);
+  folder.unlockSync();
+  await auth.setType("a", "t");
+  assert(!scratch.read().includes(BCRYPT) && auth.isLoggedIn("ann", stamp));
+});
+
+test("a user who is removed and imported again gets no old stamp back", async () => {
+  using scratch = new Scratch();
+  await using auth = Auth.open(scratch.dir);
+  const stamps = [];
+  for (const _ of range(2)) {
+    await scratch.must("Import", "csv", table(scratch, BCRYPT));
+    stamps.push(await auth.logIn("ann", PASSWORD));
+    assertEquals(
+      stamps.filter((stamp) => auth.isLoggedIn("ann", stamp)),
+      stamps.slice(-1),
+    );
+    await scratch.must("RemoveUser", "ann");
+  }
+});
