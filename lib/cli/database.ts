@@ -4,7 +4,7 @@ import { FollowerStore } from "../postgres/follower_store.ts";
 import { OnDemandStore } from "../postgres/on_demand_store.ts";
 import { settingsOf } from "../postgres/settings.ts";
 import type { Step } from "./command.ts";
-import "./run.ts"; // See on_demand.ts.
+import "./run.ts"; // See rarely_used.ts.
 
 /** The policy, whole if the command reads all of it, and else on demand. */
 export async function openDatabase(

@@ -9,7 +9,7 @@ import { show } from "../text/strings.ts";
 import { parseTime } from "../text/time.ts";
 import { type Answer, failure, SUCCESS, withoutPassword } from "./answer.ts";
 import { type Call, stepOf } from "./command.ts";
-import { COMMANDS, onDemand } from "./commands.ts";
+import { COMMANDS, rarelyUsed } from "./commands/table.ts";
 import { type Arguments, type Options, parseArguments } from "./options.ts";
 import { print } from "./terminal.ts";
 
@@ -39,7 +39,7 @@ export async function answer(
 ): Promise<Answer> {
   const answer = await dispatch(parsed, hints, onFolder).catch(failure);
   if (hints && (answer.exit === 2 || parsed.words.join().includes(",--"))) {
-    hints.push(...(await onDemand()).hintsFor(answer, COMMANDS, parsed));
+    hints.push(...(await rarelyUsed()).hintsFor(answer, COMMANDS, parsed));
   }
   return answer;
 }
@@ -51,8 +51,8 @@ async function dispatch(
 ): Promise<Answer> {
   const { options, words, mistake } = parsed;
   if (mistake) throw mistake;
-  if (options.help) return (await onDemand()).help(COMMANDS, words);
-  if (options.version) return (await onDemand()).version();
+  if (options.help) return (await rarelyUsed()).help(COMMANDS, words);
+  if (options.version) return (await rarelyUsed()).version();
 
   const step = stepOf(COMMANDS, parsed);
   const { command } = step;
@@ -62,7 +62,7 @@ async function dispatch(
   const passwordFile = options["password-file"];
   if (passwordFile) {
     step.operands.push(
-      (await onDemand()).readPassword(passwordFile, options.encoding),
+      (await rarelyUsed()).readPassword(passwordFile, options.encoding),
     );
   }
 
@@ -149,5 +149,5 @@ async function perform(
   }
   const answer = await (command.run?.(call) ??
     call.update((policy) => command.change!(policy, call)));
-  return preview ? (await onDemand()).dryRun(preview) : answer ?? SUCCESS;
+  return preview ? (await rarelyUsed()).dryRun(preview) : answer ?? SUCCESS;
 }

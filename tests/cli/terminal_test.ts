@@ -2,7 +2,7 @@
 /** What people see: help, hints, progress, pipes and completions. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { stepOf } from "../../lib/cli/command.ts";
-import { COMMANDS } from "../../lib/cli/commands.ts";
+import { COMMANDS } from "../../lib/cli/commands/table.ts";
 import { OPTIONS, parseArguments } from "../../lib/cli/options.ts";
 import { MISTAKES, REFUSALS } from "../../lib/error.ts";
 import { parseStatements } from "../../lib/formats/shell_words.ts";

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** Random names and changes. */
 import * as fc from "fast-check";
-import { COMMANDS } from "../../lib/cli/commands.ts";
+import { COMMANDS } from "../../lib/cli/commands/table.ts";
 import { importHash } from "../../lib/mod.ts";
 import { HASH } from "./harness.ts";
 

@@ -1,12 +1,12 @@
 /** The commands that bring a Casbin policy in, or take the policy out. */
-import { addPolicy, parsePolicy } from "../formats/casbin/import.ts";
-import { parseModel } from "../formats/casbin/model.ts";
-import { tablesOf, writeTables } from "../formats/csv/export.ts";
-import { readInput } from "../formats/input.ts";
-import { toSpiceDb } from "../formats/spicedb.ts";
-import { type Answer, document } from "./answer.ts";
-import type { Call } from "./command.ts";
-import { progress } from "./terminal.ts";
+import { addPolicy, parsePolicy } from "../../formats/casbin/import.ts";
+import { parseModel } from "../../formats/casbin/model.ts";
+import { tablesOf, writeTables } from "../../formats/csv/export.ts";
+import { readInput } from "../../formats/input.ts";
+import { toSpiceDb } from "../../formats/spicedb.ts";
+import { type Answer, document } from "../answer.ts";
+import type { Call } from "../command.ts";
+import { progress } from "../terminal.ts";
 
 /** `Import casbin` */
 export function importCasbin(

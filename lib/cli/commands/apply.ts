@@ -1,17 +1,17 @@
 /** `Apply`: a file of changing commands, as one transaction. */
-import { AuthError } from "../error.ts";
-import { invalid, readInput } from "../formats/input.ts";
-import { forEachLine, hashEach, type Numbered } from "../formats/lines.ts";
-import { parseStatements } from "../formats/shell_words.ts";
-import { NO_ROWS, warnOfName } from "../formats/warnings.ts";
-import { requirePassword } from "../password/hash.ts";
-import { hashPassword, secretFor } from "../password/secret.ts";
-import type { Policy } from "../policy/policy.ts";
-import type { Call, Command, Step } from "./command.ts";
-import { firstWord, stepOf } from "./command.ts";
-import { isFlag, nearestTo } from "./hints.ts";
-import { parseArguments } from "./options.ts";
-import { progress } from "./terminal.ts";
+import { AuthError } from "../../error.ts";
+import { invalid, readInput } from "../../formats/input.ts";
+import { forEachLine, hashEach, type Numbered } from "../../formats/lines.ts";
+import { parseStatements } from "../../formats/shell_words.ts";
+import { NO_ROWS, warnOfName } from "../../formats/warnings.ts";
+import { requirePassword } from "../../password/hash.ts";
+import { hashPassword, secretFor } from "../../password/secret.ts";
+import type { Policy } from "../../policy/policy.ts";
+import type { Call, Command, Step } from "../command.ts";
+import { firstWord, stepOf } from "../command.ts";
+import { isFlag, nearestTo } from "../hints.ts";
+import { parseArguments } from "../options.ts";
+import { progress } from "../terminal.ts";
 
 /** Stands for a password in a rehearsal. */
 const PLACEHOLDER = secretFor("not hashed yet");

@@ -1,7 +1,7 @@
 /** Completion scripts, made from the tables of commands and options. */
-import { type Answer, document } from "./answer.ts";
-import { type Command, firstWord } from "./command.ts";
-import { type Option, OPTIONS } from "./options.ts";
+import { type Answer, document } from "../answer.ts";
+import { type Command, firstWord } from "../command.ts";
+import { type Option, OPTIONS } from "../options.ts";
 
 /** The commands that share a first word. */
 interface Family {

@@ -1,12 +1,12 @@
 /** `Backup` and `Restore`: the whole policy, to and from a state file. */
-import { AuthError, causeOf, located } from "../error.ts";
-import { createLike, discard, writeAll } from "../files/create.ts";
-import { folderOf, resolvePath } from "../files/paths.ts";
-import { sameFile, statusAt } from "../files/status.ts";
-import { readBytes } from "../formats/input.ts";
-import { LIMITS } from "../limits.ts";
-import { show } from "../text/strings.ts";
-import type { Call } from "./command.ts";
+import { AuthError, causeOf, located } from "../../error.ts";
+import { createLike, discard, writeAll } from "../../files/create.ts";
+import { folderOf, resolvePath } from "../../files/paths.ts";
+import { sameFile, statusAt } from "../../files/status.ts";
+import { readBytes } from "../../formats/input.ts";
+import { LIMITS } from "../../limits.ts";
+import { show } from "../../text/strings.ts";
+import type { Call } from "../command.ts";
 
 /** Writes a private file, which appears whole or not at all. */
 export async function backup(

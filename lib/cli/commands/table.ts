@@ -2,14 +2,14 @@
  * The one table of commands. Dispatch, operand counts, help, completions and
  * `Apply` all follow from it.
  */
-import { AuthError } from "../error.ts";
-import { hashPassword } from "../password/secret.ts";
-import { isRule, KIND_NAMES, KINDS } from "../policy/model/facts.ts";
-import type { Snapshot } from "../policy/snapshot.ts";
-import { requireName } from "../text/names.ts";
-import { sorted } from "../text/strings.ts";
-import { type Answer, list, verdict } from "./answer.ts";
-import type { Call, Command } from "./command.ts";
+import { AuthError } from "../../error.ts";
+import { hashPassword } from "../../password/secret.ts";
+import { isRule, KIND_NAMES, KINDS } from "../../policy/model/facts.ts";
+import type { Snapshot } from "../../policy/snapshot.ts";
+import { requireName } from "../../text/names.ts";
+import { sorted } from "../../text/strings.ts";
+import { type Answer, list, verdict } from "../answer.ts";
+import type { Call, Command } from "../command.ts";
 
 const PASSWORD: Command["options"] = ["password-file", "encoding"];
 const TABLE: Command["options"] = [
@@ -24,8 +24,8 @@ const FAMILIES = ["Import", "Export", "Completions"];
 const DENIALS_GO = "Its denials go too, which can give access.";
 
 /** Loads what few calls need. */
-export const onDemand = (): Promise<typeof import("./on_demand.ts")> =>
-  import("./on_demand.ts");
+export const rarelyUsed = (): Promise<typeof import("../rarely_used.ts")> =>
+  import("../rarely_used.ts");
 const csv = (): Promise<typeof import("./csv.ts")> => import("./csv.ts");
 
 type Row = Omit<Command, "name" | "operands" | "options"> & Partial<Command>;
@@ -73,7 +73,7 @@ export const COMMANDS: readonly Command[] = [
     usage: "Explain operation user object",
     summary: "Check access, and say why",
     example: "view liam hbo",
-    loadReview: async () => (await onDemand()).explain,
+    loadReview: async () => (await rarelyUsed()).explain,
   }]),
 
   ...group("Users and domains", [{
@@ -266,7 +266,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Run a file of changes, all or nothing",
     example: "changes.auth",
     options: ["strict", "encoding"],
-    run: async (call) => (await onDemand()).apply(call),
+    run: async (call) => (await rarelyUsed()).apply(call),
   }, {
     usage: "Import csv FILE...",
     writes: true,
@@ -280,7 +280,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Add a Casbin policy, all or nothing",
     example: "model.conf policy.csv",
     options: ["strict", "encoding"],
-    run: async (call) => (await onDemand()).importCasbin(call),
+    run: async (call) => (await rarelyUsed()).importCasbin(call),
   }, {
     usage: "Import htpasswd FILE",
     writes: true,
@@ -294,19 +294,19 @@ export const COMMANDS: readonly Command[] = [
     example: "backup",
     options: ["with-hashes"],
     whole: true,
-    run: async (call) => (await onDemand()).exportCsv(call),
+    run: async (call) => (await rarelyUsed()).exportCsv(call),
   }, {
     usage: "Export spicedb",
     summary: "Print the policy for zed import",
     example: "> policy.yaml",
     whole: true,
-    run: async (call) => (await onDemand()).exportSpiceDb(call),
+    run: async (call) => (await rarelyUsed()).exportSpiceDb(call),
   }, {
     usage: "Export dot",
     summary: "Print the policy as a Graphviz graph",
     example: "| dot -Tsvg > policy.svg",
     options: ["around"],
-    loadReview: async () => (await onDemand()).exportDot,
+    loadReview: async () => (await rarelyUsed()).exportDot,
   }, {
     usage: "Test FILE",
     summary: "Check a table of expected answers",
@@ -319,7 +319,7 @@ export const COMMANDS: readonly Command[] = [
     usage: "Lint",
     summary: "List likely mistakes",
     whole: true,
-    loadReview: async () => (await onDemand()).lint,
+    loadReview: async () => (await rarelyUsed()).lint,
   }, {
     usage: "StartHistory",
     writes: true,
@@ -330,20 +330,20 @@ export const COMMANDS: readonly Command[] = [
     usage: "History [name]",
     summary: "List the recorded changes",
     example: "fang",
-    run: async (call) => (await onDemand()).history(call),
+    run: async (call) => (await rarelyUsed()).history(call),
   }, {
     usage: "Backup FILE",
     summary: "Write the whole policy, hashes included",
     example: "backup.json",
     whole: true,
-    run: async (call) => (await onDemand()).backup(call),
+    run: async (call) => (await rarelyUsed()).backup(call),
   }, {
     usage: "Restore FILE",
     writes: true,
     summary: "Make the policy exactly that backup",
     example: "backup.json",
     whole: true,
-    run: async (call) => (await onDemand()).restore(call),
+    run: async (call) => (await rarelyUsed()).restore(call),
   }]),
 
   ...group(
@@ -352,7 +352,7 @@ export const COMMANDS: readonly Command[] = [
       usage: `Completions ${shell}`,
       summary: `Print completions for ${shell}`,
       example: shell === "fish" ? "| source" : `> auth.${shell}`,
-      print: async (all) => (await onDemand()).completions(shell, all),
+      print: async (all) => (await rarelyUsed()).completions(shell, all),
     })),
   ),
 ];

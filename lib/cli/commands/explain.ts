@@ -1,18 +1,18 @@
 /** `Explain`: the library's reason in words, and the command that changes it. */
-import { commandFor } from "../policy/model/changes.ts";
+import { commandFor } from "../../policy/model/changes.ts";
 import {
   type Allowance,
   type Denial,
   linksOf,
-} from "../policy/review/explain.ts";
-import type { Fact, FactKind } from "../policy/model/facts.ts";
-import { hasDotSegment } from "../policy/check/pattern.ts";
-import type { Snapshot } from "../policy/snapshot.ts";
-import type { Naming } from "../policy/view.ts";
-import { figure, quoteWords, show, sorted } from "../text/strings.ts";
-import { formatTime } from "../text/time.ts";
-import { type Answer, verdict, withoutPassword } from "./answer.ts";
-import type { Call } from "./command.ts";
+} from "../../policy/review/explain.ts";
+import type { Fact, FactKind } from "../../policy/model/facts.ts";
+import { hasDotSegment } from "../../policy/check/pattern.ts";
+import type { Snapshot } from "../../policy/snapshot.ts";
+import type { Naming } from "../../policy/view.ts";
+import { figure, quoteWords, show, sorted } from "../../text/strings.ts";
+import { formatTime } from "../../text/time.ts";
+import { type Answer, verdict, withoutPassword } from "../answer.ts";
+import type { Call } from "../command.ts";
 
 type Question = [operation: string, user: string, object: string];
 

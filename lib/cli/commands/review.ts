@@ -1,11 +1,11 @@
 /** The commands that look at changes: before, after, and at what went wrong. */
-import { AuthError } from "../error.ts";
-import { toDot } from "../formats/dot.ts";
-import type { Preview } from "../policy/review/preview.ts";
-import type { Snapshot } from "../policy/snapshot.ts";
-import { quoteWords } from "../text/strings.ts";
-import { type Answer, document, failure, list } from "./answer.ts";
-import type { Call } from "./command.ts";
+import { AuthError } from "../../error.ts";
+import { toDot } from "../../formats/dot.ts";
+import type { Preview } from "../../policy/review/preview.ts";
+import type { Snapshot } from "../../policy/snapshot.ts";
+import { quoteWords } from "../../text/strings.ts";
+import { type Answer, document, failure, list } from "../answer.ts";
+import type { Call } from "../command.ts";
 
 /** The answer of a call with `--dry-run`. */
 export function dryRun({ changes, gains, loses }: Preview): Answer {

@@ -6,11 +6,15 @@
 import "./run.ts";
 
 export { readPassword } from "../formats/input.ts";
-export { apply } from "./apply.ts";
-export { backup, restore } from "./backup.ts";
-export { dryRun, exportDot, history, lint } from "./review.ts";
-export { completions } from "./completions.ts";
-export { explain } from "./explain.ts";
+export { apply } from "./commands/apply.ts";
+export { backup, restore } from "./commands/backup.ts";
+export { dryRun, exportDot, history, lint } from "./commands/review.ts";
+export { completions } from "./commands/completions.ts";
+export { explain } from "./commands/explain.ts";
 export { help, version } from "./help.ts";
 export { hintsFor } from "./hints.ts";
-export { exportCsv, exportSpiceDb, importCasbin } from "./import_export.ts";
+export {
+  exportCsv,
+  exportSpiceDb,
+  importCasbin,
+} from "./commands/import_export.ts";

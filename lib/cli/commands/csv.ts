@@ -1,18 +1,18 @@
 /** The commands that read tables. Only they load the CSV parser. */
-import { AuthError } from "../error.ts";
-import { splitCells, warnOfCells } from "../formats/csv/cells.ts";
-import type { Difference } from "../formats/csv/expectations.ts";
-import { findDifferences } from "../formats/csv/expectations.ts";
-import { isKnownColumn } from "../formats/csv/header.ts";
-import { importTables } from "../formats/csv/import.ts";
-import { type CsvTable, readTable } from "../formats/csv/reader.ts";
-import { readHtpasswd } from "../formats/htpasswd.ts";
-import { readInput } from "../formats/input.ts";
-import { show } from "../text/strings.ts";
-import { type Answer, failure, SUCCESS } from "./answer.ts";
-import type { Call, Review } from "./command.ts";
-import "./run.ts"; // See on_demand.ts.
-import { progress } from "./terminal.ts";
+import { AuthError } from "../../error.ts";
+import { splitCells, warnOfCells } from "../../formats/csv/cells.ts";
+import type { Difference } from "../../formats/csv/expectations.ts";
+import { findDifferences } from "../../formats/csv/expectations.ts";
+import { isKnownColumn } from "../../formats/csv/header.ts";
+import { importTables } from "../../formats/csv/import.ts";
+import { type CsvTable, readTable } from "../../formats/csv/reader.ts";
+import { readHtpasswd } from "../../formats/htpasswd.ts";
+import { readInput } from "../../formats/input.ts";
+import { show } from "../../text/strings.ts";
+import { type Answer, failure, SUCCESS } from "../answer.ts";
+import type { Call, Review } from "../command.ts";
+import "../run.ts"; // See rarely_used.ts.
+import { progress } from "../terminal.ts";
 
 /** `Import csv` */
 export function importCsv(call: Call): Promise<void> {
