@@ -1,6 +1,11 @@
 /** The tables at one moment: without the facts that have ended by then. */
 import { type AnyRow, perTable, type Tables } from "../model/facts.ts";
-import { mentioning, type Names, type Table } from "../model/table.ts";
+import {
+  mentioning,
+  type Names,
+  startingWith,
+  type Table,
+} from "../model/table.ts";
 
 /** Whether any fact in the tables may have an end. */
 export function hasEnds(tables: Tables): boolean {
@@ -53,6 +58,7 @@ export class Clock {
       get: (name) => this.#row(table.get(name)),
       [Symbol.iterator]: () => live(table),
       mentioning: (names) => live(mentioning(table, names)),
+      startingWith: (...search) => live(startingWith(table, ...search)),
     };
   }
 

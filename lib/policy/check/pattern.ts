@@ -1,4 +1,5 @@
 /** Patterns: their syntax, the matcher, and an index over many of them. */
+import { append } from "../../collections/maps.ts";
 import { AuthError } from "../../error.ts";
 import { show } from "../../text/strings.ts";
 
@@ -92,18 +93,33 @@ function stepOf(token: string): number {
 
 /** Many patterns, filed by prefix so that a name meets only likely ones. */
 export class PatternIndex {
+  readonly #byText = new Map<string, Pattern>();
   readonly #byPrefix = new Map<string, Pattern[]>();
-  readonly #prefixLengths: number[];
+  /** In ascending order. It keeps the lengths of deleted patterns' prefixes too. */
+  readonly #prefixLengths: number[] = [];
 
   constructor(texts: Iterable<string>) {
-    const lengths = new Set<number>();
-    for (const text of texts) {
-      const pattern = new Pattern(text);
-      const { prefix } = pattern;
-      lengths.add(prefix.length);
-      this.#byPrefix.getOrInsert(prefix, []).push(pattern);
-    }
-    this.#prefixLengths = [...lengths].sort((a, b) => a - b);
+    for (const text of texts) this.add(text);
+  }
+
+  add(text: string): void {
+    if (this.#byText.has(text)) return;
+    const pattern = new Pattern(text);
+    const { prefix } = pattern;
+    this.#byText.set(text, pattern);
+    append(this.#byPrefix, prefix, pattern);
+    if (this.#prefixLengths.includes(prefix.length)) return;
+    this.#prefixLengths.push(prefix.length);
+    this.#prefixLengths.sort((a, b) => a - b);
+  }
+
+  delete(text: string): void {
+    const pattern = this.#byText.get(text);
+    if (!pattern) return;
+    this.#byText.delete(text);
+    const alike = this.#byPrefix.get(pattern.prefix)!;
+    alike.splice(alike.indexOf(pattern), 1);
+    if (alike.length === 0) this.#byPrefix.delete(pattern.prefix);
   }
 
   /** The patterns that match the name. For a denial, `..` is no obstacle. */

@@ -5,8 +5,8 @@ import type { Tables } from "../model/facts.ts";
 import { Memo } from "../../collections/memo.ts";
 import { above, type Reach } from "./nesting.ts";
 import { hasDotSegment } from "./pattern.ts";
-import { PatternTable } from "./pattern_table.ts";
-import { ALL, type Rules, type Table } from "../model/table.ts";
+import { matcherFor } from "./pattern_table.ts";
+import { ALL, type Matcher, type Rules, type Table } from "../model/table.ts";
 
 const MEMO_BYTES = 8 * 2 ** 20;
 const NOBODY: Subject = { suspended: false, rights: [], denials: [] };
@@ -30,7 +30,7 @@ export class Resolver {
   /** Users with the same domains share one subject. */
   readonly #subjects = new Memo<string, Subject>(MEMO_BYTES, this.#users);
   readonly #objects = new Memo<string, Target>(2 * MEMO_BYTES);
-  #patterns: PatternTable | undefined;
+  #patterns: Matcher | undefined;
 
   /** Its time stands still, at `now` if that is given, until {@link tick}. */
   constructor(stored: Tables, now?: number) {
@@ -77,7 +77,7 @@ export class Resolver {
 
   /** The patterns that match the object. */
   patternsOf(object: string, forDenial: boolean): string[] {
-    this.#patterns ??= new PatternTable(this.tables.patterns);
+    this.#patterns ??= matcherFor(this.tables.patterns);
     return this.#patterns.matching(object, forDenial);
   }
 

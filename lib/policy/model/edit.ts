@@ -1,7 +1,8 @@
 /** Adds and removes facts of any kind, under the rules that hold for all. */
 import { AuthError } from "../../error.ts";
 import { type Entity, requireGiven, requireName } from "../../text/names.ts";
-import type { Draft, DraftTable } from "./draft.ts";
+import type { Draft } from "./draft.ts";
+import type { Overlay } from "./overlay.ts";
 import type { AnyRow, Fact, Maps, Tables } from "./facts.ts";
 import {
   isDeclared,
@@ -36,7 +37,7 @@ export function add(draft: Draft, fact: Fact): void {
   const known = lookUp(draft, fact);
   if (known && known.until?.getTime() === fact.until?.getTime()) return;
   if (isNesting(kind)) {
-    const parents = draft[table] as DraftTable<Names>;
+    const parents = draft[table] as Overlay<Names>;
     guards.getOrInsertComputed(parents, () => new CycleGuard(parents))
       .admit(names[0]!, names[1]!);
   }
@@ -49,7 +50,7 @@ export function add(draft: Draft, fact: Fact): void {
 /** Adds a user, domain or type that is not there yet. Others need no adding. */
 function declare(draft: Draft, entity: Entity, name: string): void {
   if (!isDeclared(entity)) return;
-  const rows: DraftTable<AnyRow> = draft[KINDS[entity].table];
+  const rows: Overlay<AnyRow> = draft[KINDS[entity].table];
   if (rows.get(name) !== undefined) return;
   rows.set(name, entity === "user" ? null : new Set());
 }
@@ -83,7 +84,7 @@ export function removeExpired(draft: Draft, now: number): void {
 /** Makes the draft hold just what the other tables do. It takes their rows. */
 export function replaceAll(draft: Draft, tables: Maps): void {
   for (const name of TABLES.keys()) {
-    const [table, wanted]: [DraftTable<AnyRow>, Map<string, AnyRow>] = [
+    const [table, wanted]: [Overlay<AnyRow>, Map<string, AnyRow>] = [
       draft[name],
       tables[name],
     ];
@@ -93,7 +94,7 @@ export function replaceAll(draft: Draft, tables: Maps): void {
       if (other === undefined) gone.push(key);
       else if (encodeValue(other) === encodeValue(row)) wanted.delete(key);
     }
-    for (const key of gone) table.delete(key);
+    for (const key of gone) table.set(key, undefined);
     for (const [key, row] of wanted) table.set(key, row);
     guards.delete(table);
   }
@@ -119,14 +120,16 @@ function edit(
   how: "add" | "delete",
 ): void {
   const { table, path } = KINDS[kind];
-  const rows: DraftTable<AnyRow> = draft[table];
+  const rows: Overlay<AnyRow> = draft[table];
   const [key, second, third] = path.map((place) => names[place]!);
   if (second === undefined) {
-    return how === "add" ? rows.set(key!, true) : rows.delete(key!);
+    return how === "add" ? rows.set(key!, true) : rows.set(key!, undefined);
   }
-  const rights = third === undefined ? undefined : rows.edit(key!, copyRights);
+  const rights = third === undefined
+    ? undefined
+    : ownRow(rows, key!, copyRights);
   const members = rights?.getOrInsertComputed(second, () => new Set()) ??
-    rows.edit(key!, copyNames);
+    ownRow(rows, key!, copyNames);
   const member = third ?? second;
   members[how](member);
   if (how === "add" && until) (members.ends ??= new Map()).set(member, +until);
@@ -134,7 +137,20 @@ function edit(
     members.ends = undefined;
   }
   if (members.size === 0) rights?.delete(second);
-  if ((rights ?? members).size === 0 && !isNesting(kind)) rows.delete(key!);
+  if ((rights ?? members).size === 0 && !isNesting(kind)) {
+    rows.set(key!, undefined);
+  }
+}
+
+/** The draft's own copy of a row, made at the first edit, to be changed in place. */
+function ownRow<Own extends AnyRow>(
+  rows: Overlay<AnyRow>,
+  name: string,
+  copy: (row?: AnyRow) => Own,
+): Own {
+  const own = rows.changes.get(name) as Own | undefined ?? copy(rows.get(name));
+  rows.set(name, own);
+  return own;
 }
 
 type OwnNames = Set<string> & { ends?: Map<string, number> | undefined };

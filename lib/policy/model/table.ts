@@ -1,30 +1,39 @@
 /** What the rules need of a table, wherever it is kept. */
 
-/** The usual row. */
+/** The usual row: a set of names, which are called its members. */
 export interface Names extends ReadonlySet<string> {
-  /** When a name stops counting, in milliseconds, for those that do. */
+  /** When a member expires, in milliseconds, for those that do. */
   readonly ends?: ReadonlyMap<string, number> | undefined;
 }
 
-/** Stands for all operations in a row of rights. No operation has this name. */
+/** Stands for all operations in a row of rules. No operation has this name. */
 export const ALL = "";
 
-/** A row of rights: the names for each operation. */
+/** A row of rules, such as a domain's rights: the members for each operation. */
 export type Rules = Table<Names>;
 
-/** Rows by name, in any order. A plain `Map` is one. */
+/** Finds the patterns that match a name. */
+export interface Matcher {
+  /** With `forDenial`, wildcards also match a name with a `.` or `..` segment. */
+  matching(name: string, forDenial: boolean): string[];
+}
+
+/**
+ * Rows by name, in any order. A plain `Map` is one. All that is optional only
+ * makes it quicker.
+ */
 export interface Table<Row> extends Iterable<[string, Row]> {
   get(name: string): Row | undefined;
-  /** Whether some row may have an end. */
+  /** Whether some row may have an end. A table that has ends must say so. */
   readonly hasEnds?: boolean;
   /** How many rows it has, if that is known. */
-  readonly size?: number;
-  /** An object that is replaced whenever a row changes. */
-  readonly edition?: object;
-  /** If it is sorted: the names in order, from the least that is no smaller. */
-  namesFrom?(least: string): Iterator<string>;
+  readonly size?: number | undefined;
   /** Whether {@link get} is so slow that many are better served by one scan. */
   readonly isSlow?: boolean;
+  /** If it is sorted: the names in order, from the least that is no smaller. */
+  namesFrom?(least: string): Iterator<string>;
+  /** If its rows are named by patterns: an index of them that it keeps itself. */
+  matcher?(): Matcher;
   /**
    * At least the rows that hold one of the names, as a member or an operation,
    * and each of them once.
@@ -40,12 +49,24 @@ export interface Table<Row> extends Iterable<[string, Row]> {
   ): Iterable<[string, Row]>;
 }
 
-/** The rows that may mention one of the names, by the quickest scan. */
+/** At least the rows that hold one of the names, found the quickest way. */
 export function mentioning<Row>(
   table: Table<Row>,
   names: Names,
 ): Iterable<[string, Row]> {
-  return names.size === 0 ? [] : table.mentioning?.(names) ?? table;
+  if (names.size === 0 || table.size === 0) return [];
+  return table.mentioning?.(names) ?? table;
+}
+
+/** As {@link Table.startingWith}, for any table and any prefixes. */
+export function startingWith<Row>(
+  table: Table<Row>,
+  prefixes: readonly string[],
+  where: "name" | "member",
+): Iterable<[string, Row]> {
+  if (prefixes.length === 0 || table.size === 0) return [];
+  if (prefixes.includes("")) return table;
+  return table.startingWith?.(prefixes, where) ?? table;
 }
 
 /** The names of the rows that hold one of the members. */
@@ -59,9 +80,8 @@ export function holding(table: Table<Names>, members: Names): string[] {
 
 /** Whether the table has no rows. */
 export function isEmpty(table: Table<unknown>): boolean {
-  return table.size === undefined
-    ? table[Symbol.iterator]().next().done === true
-    : table.size === 0;
+  if (table.size !== undefined) return table.size === 0;
+  return table[Symbol.iterator]().next().done === true;
 }
 
 /** The names of all the rows. */

@@ -1,57 +1,79 @@
-import { rowHasEnds } from "../../policy/check/expiry.ts";
 import type { AnyRow, TableName, Tables } from "../../policy/model/facts.ts";
-import { perTable } from "../../policy/model/facts.ts";
+import { perTable, TABLES } from "../../policy/model/facts.ts";
+import { Overlay } from "../../policy/model/overlay.ts";
 import type { Held } from "../store.ts";
+import { MemoryTable } from "./memory_table.ts";
 
-/** A table in memory, which knows whether any of its rows has an end. */
-class MemoryTable extends Map<string, AnyRow> {
-  ending = 0;
+/** New rows by name; `undefined` for one that is deleted. */
+type Changes = ReadonlyMap<string, AnyRow | undefined>;
+
+/**
+ * One table as it was between two commits. While it is held, each later commit
+ * first hands it the rows that it replaces, so a snapshot costs no copy.
+ */
+class Version extends Overlay<AnyRow> {
   holds = 0;
-  edition = {};
+}
 
-  get hasEnds(): boolean {
-    return this.ending > 0;
+/** A table, and the versions of it that are in use. */
+class VersionedTable {
+  readonly #table = new MemoryTable();
+  /** Weak, so that a snapshot which is never disposed of can still be collected. */
+  readonly #earlier = new Set<WeakRef<Version>>();
+  latest = new Version(this.#table, false);
+
+  change(rows: Changes): void {
+    if (this.latest.holds > 0) this.#earlier.add(new WeakRef(this.latest));
+    for (const reference of this.#earlier) {
+      const version = reference.deref();
+      if (version && version.holds > 0) this.#keepOldRows(version, rows);
+      else this.#earlier.delete(reference);
+    }
+    for (const [name, row] of rows) this.#table.set(name, row);
+    this.latest = new Version(this.#table, this.#table.hasEnds);
+  }
+
+  #keepOldRows(version: Version, rows: Changes): void {
+    for (const name of rows.keys()) {
+      if (!version.changes.has(name)) version.set(name, this.#table.get(name));
+    }
   }
 }
 
-type State = Record<TableName, MemoryTable>;
-
-/** A whole policy in memory, which changes in place unless it is held. */
+/** A whole policy in memory. */
 export class MemoryTables {
-  #tables = perTable<State>(() => new MemoryTable());
+  readonly #tables = perTable<Record<TableName, VersionedTable>>(() =>
+    new VersionedTable()
+  );
+  #latest = this.#latestVersions();
 
   /** A new object after every change. */
   get latest(): Tables {
-    return this.#tables as unknown as Tables;
+    return this.#latest as unknown as Tables;
   }
 
+  /** The latest tables, which stay as they are until this is disposed of. */
   hold(): Held {
-    const tables = Object.values(this.#tables);
-    const count = (step: number) =>
-      tables.forEach((table) => table.holds += step);
-    count(1);
-    return { tables: this.latest, [Symbol.dispose]: () => count(-1) };
+    const versions = Object.values(this.#latest);
+    for (const version of versions) version.holds++;
+    return {
+      tables: this.latest,
+      [Symbol.dispose]() {
+        for (const version of versions) version.holds--;
+      },
+    };
   }
 
   /** Replaces rows, and deletes those that are `undefined`. */
-  change(
-    rowsOf: (
-      table: TableName,
-    ) => ReadonlyMap<string, AnyRow | undefined> | undefined,
-  ): void {
-    this.#tables = perTable<State>((name) => {
-      const [old, rows] = [this.#tables[name], rowsOf(name)];
-      if (!rows?.size) return old;
-      // Rows are never changed in place, so a holder needs only its own map.
-      const table = old.holds > 0 ? new MemoryTable(old) : old;
-      table.ending = old.ending;
-      table.edition = {};
-      for (const [key, row] of rows) {
-        table.ending += +rowHasEnds(row) - +rowHasEnds(table.get(key));
-        if (row === undefined) table.delete(key);
-        else table.set(key, row);
-      }
-      return table;
-    });
+  change(rowsOf: (table: TableName) => Changes | undefined): void {
+    for (const name of TABLES.keys()) {
+      const rows = rowsOf(name);
+      if (rows && rows.size > 0) this.#tables[name].change(rows);
+    }
+    this.#latest = this.#latestVersions();
+  }
+
+  #latestVersions(): Record<TableName, Version> {
+    return perTable((name) => this.#tables[name].latest);
   }
 }
