@@ -116,7 +116,7 @@ test("a state past a limit is refused under a cap", async () => {
 });
 
 Deno.test("a state that could not be read again is never written", () => {
-  const writing = (content) => () => layOut(() => ({ ...content, newer: 0 }));
+  const writing = (content) => () => layOut(() => content);
   const rows = LIMITS.tableRows + 1;
   assertThrows(writing({ parts: [], rows }), AuthError, "4,000,000 rows");
   const parts = [{ start: 0, end: LIMITS.stateBytes / 7 }];

@@ -4,16 +4,13 @@
  */
 import { AuthError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
-import { isForeign } from "../password/hash.ts";
 import { figure, sorted } from "../text/strings.ts";
 import { rowHasEnds } from "../policy/check/expiry.ts";
 import type { AnyRow, TableName, Tables } from "../policy/model/facts.ts";
-import { perTable, versionOf } from "../policy/model/facts.ts";
-import { ALL, type Rules, type Table } from "../policy/model/table.ts";
+import { perTable } from "../policy/model/facts.ts";
+import type { Table } from "../policy/model/table.ts";
 import { encodeRow } from "./row.ts";
-
-/** The newest format. It is written only for a policy that needs it. */
-export const FORMAT_VERSION = 2;
+import { isOptional, versionFor } from "./version.ts";
 
 /** What separates two rows. After the last stand two other bytes: `\n}`. */
 export const SEPARATOR = ",\n";
@@ -27,8 +24,10 @@ export interface Span {
 /** How many rows a table has. */
 export interface Counts {
   rows: number;
-  /** Those that version 1 cannot hold. */
-  newer: number;
+  /** Those for which version 2 is the oldest format. */
+  version2: number;
+  /** Those for which version 3 is the oldest format. */
+  version3: number;
   /** Those with an end. */
   ending: number;
 }
@@ -41,7 +40,8 @@ export const ABSENT: Extent = {
   start: 0,
   end: 0,
   rows: 0,
-  newer: 0,
+  version2: 0,
+  version3: 0,
   ending: 0,
 };
 
@@ -61,29 +61,24 @@ export interface Layout {
 
 const BATCH_LENGTH = 2 ** 18;
 
-/** Whether version 1 lacks the table. */
-export function isNewer(table: TableName): boolean {
-  return versionOf(table) > 1;
-}
-
-/** Counts a row in, `step` times; with -1, out. */
+/** Adds so many rows of this value to the counts. A negative number takes them out. */
 export function count(
   counts: Counts,
   table: TableName,
   row: AnyRow,
-  step: number = 1,
+  rows: number = 1,
 ): void {
-  counts.rows += step;
-  if (!needsVersion2(table, row)) return;
-  counts.newer += step;
-  if (rowHasEnds(row)) counts.ending += step;
+  counts.rows += rows;
+  const version = versionFor(table, row);
+  if (version === 2) counts.version2 += rows;
+  if (version === 3) counts.version3 += rows;
+  if (version > 1 && rowHasEnds(row)) counts.ending += rows;
 }
 
-/** Whether version 1 cannot hold the row. */
-export function needsVersion2(table: TableName, row: AnyRow): boolean {
-  if (typeof row === "string") return isForeign(row);
-  return isNewer(table) || rowHasEnds(row) ||
-    (row as Rules | null)?.get?.(ALL) !== undefined;
+/** The oldest version of the format that holds all the counted rows. */
+export function versionForAll(counts: Counts): number {
+  if (counts.version3 > 0) return 3;
+  return counts.version2 > 0 ? 2 : 1;
 }
 
 /** Lays out a policy that is in memory. */
@@ -118,8 +113,10 @@ export function layOut(
   const pieces: Layout["pieces"] = [];
   let size = 0;
   const contents = perTable<Record<TableName, Content>>(contentOf);
-  const isNew = Object.values(contents).some(({ newer }) => newer > 0);
-  const version = isNew ? FORMAT_VERSION : leastVersion;
+  const version = Math.max(
+    leastVersion,
+    ...Object.values(contents).map(versionForAll),
+  );
   let text = `{\n"version": ${version}`;
   const flush = (): number => {
     const bytes = new TextEncoder().encode(text);
@@ -129,8 +126,8 @@ export function layOut(
   };
 
   const extents = perTable<Extents>((table): Extent => {
-    const { parts, rows, newer, ending } = contents[table];
-    if (rows === 0 && isNewer(table)) return ABSENT;
+    const { parts, rows, version2, version3, ending } = contents[table];
+    if (rows === 0 && isOptional(table)) return ABSENT;
     requireRowsFit(table, rows);
     text += `,\n"${table}": {\n`;
     const start = flush();
@@ -149,7 +146,8 @@ export function layOut(
     }
     text += rows > 0 ? "\n}" : "}";
     const end = flush();
-    return { start, end: rows > 0 ? end : start, rows, newer, ending };
+    const counts = { rows, version2, version3, ending };
+    return { start, end: rows > 0 ? end : start, ...counts };
   });
   text += "\n}\n";
   requireBytesFit(flush());

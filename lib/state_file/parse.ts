@@ -9,17 +9,13 @@ import type {
   Maps,
   TableName,
 } from "../policy/model/facts.ts";
-import { isNesting, KINDS, TABLES } from "../policy/model/facts.ts";
+import { declaredIn, KINDS, TABLES, versionOf } from "../policy/model/facts.ts";
 import type { Names } from "../policy/model/table.ts";
 import { type Fault, findFault } from "../policy/model/validate.ts";
-import {
-  FORMAT_VERSION,
-  isNewer,
-  needsVersion2,
-  requireRowsFit,
-} from "./layout.ts";
+import { requireRowsFit } from "./layout.ts";
 import { namesFrom } from "./row.ts";
 import { Scanner } from "./scanner.ts";
+import { isOptional, NEWEST_VERSION, versionFor } from "./version.ts";
 
 /** The policy in a state file, however the JSON is spaced or ordered. */
 export function parseState(bytes: Uint8Array): Maps & { version: number } {
@@ -29,18 +25,20 @@ export function parseState(bytes: Uint8Array): Maps & { version: number } {
   }
   const version = versionIn(text);
   const tables = scan(text, version);
-  const fault = findFault(tables) ??
-    (version === 1 ? newerRowIn(tables) : undefined);
+  const fault = findFault(tables) ?? newerRowIn(tables, version);
   // Scanning again, up to the fault, finds its line.
   if (fault) scan(text, version, fault);
   return { ...withoutEmptyRows(tables), version };
 }
 
-function newerRowIn(tables: Maps): Fault | undefined {
+/** The first row that a file of this version may not have. */
+function newerRowIn(tables: Maps, version: number): Fault | undefined {
+  if (version === NEWEST_VERSION) return undefined;
   for (const table of TABLES.keys()) {
     for (const [name, row] of tables[table]) {
-      if (needsVersion2(table, row)) {
-        return { table, name, cause: "this row needs version 2" };
+      const needed = versionFor(table, row);
+      if (needed > version) {
+        return { table, name, cause: `this row needs version ${needed}` };
       }
     }
   }
@@ -56,14 +54,14 @@ function decode(bytes: Uint8Array): string {
 
 /** Comes first, since a newer format may have any shape. */
 function versionIn(text: string): number {
-  const version = Number(/"version"\s*:\s*(\d{1,9})/.exec(text)?.[1]);
-  if (!(version > FORMAT_VERSION)) {
-    return version === FORMAT_VERSION ? version : 1;
-  }
+  const digits = /"version"\s*:\s*(\d{1,9})/.exec(text)?.[1];
+  // A version that is missing or 0 is reported by the scan, with its line.
+  const version = Math.max(1, Number(digits ?? 1));
+  if (version <= NEWEST_VERSION) return version;
   throw new AuthError(
     "state_too_new",
     `format version ${version} needs a newer auth; this one reads ` +
-      `up to version ${FORMAT_VERSION}`,
+      `up to version ${NEWEST_VERSION}`,
   );
 }
 
@@ -76,8 +74,9 @@ function scan(text: string, version: number, fault?: Fault): Maps {
     }
     const table = key as TableName;
     const kind = TABLES.get(table);
-    if (!kind || version === 1 && isNewer(table)) {
-      json.fail(`unknown table ${toJson(key)}${kind ? " in version 1" : ""}`);
+    if (!kind) json.fail(`unknown table ${toJson(key)}`);
+    if (versionOf(table) > version) {
+      json.fail(`unknown table ${toJson(key)} in version ${version}`);
     }
     let rows = 0;
     return json.object((name) => {
@@ -90,7 +89,7 @@ function scan(text: string, version: number, fault?: Fault): Maps {
   });
   for (const key of ["version", ...TABLES.keys()] as const) {
     if (document.has(key)) continue;
-    if (key === "version" || !isNewer(key)) json.fail(`"${key}" is missing`);
+    if (key === "version" || !isOptional(key)) json.fail(`"${key}" is missing`);
     document.set(key, new Map());
   }
   json.end();
@@ -133,8 +132,8 @@ function withoutEmptyRows(tables: Maps): Maps {
       if ((row as Names | null)?.size === 0) rows.delete(name);
     }
   };
-  for (const [table, kind] of TABLES) {
-    if (!isNesting(kind)) prune(tables[table]);
+  for (const table of TABLES.keys()) {
+    if (!declaredIn(table)) prune(tables[table]);
   }
   return tables;
 }

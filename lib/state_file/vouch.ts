@@ -6,16 +6,22 @@
 import { AuthError } from "../error.ts";
 import { LineReader, type Read } from "./line_reader.ts";
 import { compare, toJson } from "../text/strings.ts";
-import type { AnyRow, FactKind } from "../policy/model/facts.ts";
-import { isNesting, perTable, TABLES } from "../policy/model/facts.ts";
+import type { AnyRow, TableName } from "../policy/model/facts.ts";
+import {
+  declaredIn,
+  isNesting,
+  perTable,
+  TABLES,
+} from "../policy/model/facts.ts";
 import { findCycle } from "../policy/check/nesting.ts";
 import type { Names } from "../policy/model/table.ts";
 import { checkerFor } from "../policy/model/validate.ts";
 import type { Extents } from "./layout.ts";
-import { ABSENT, count, isNewer, requireRowsFit } from "./layout.ts";
+import { ABSENT, count, requireRowsFit, versionForAll } from "./layout.ts";
 import { scanRow } from "./parse.ts";
 import { encodeValue, nameIn } from "./row.ts";
 import { Scanner } from "./scanner.ts";
+import { isOptional } from "./version.ts";
 
 /** A name that stands in the file as it is. */
 // deno-lint-ignore no-control-regex
@@ -41,7 +47,7 @@ export function vouchFor(read: Read, size: number): Extents | undefined {
 
 function extentsOf(lines: LineReader, size: number): Extents | undefined {
   const version = lines.take("{") &&
-    [1, 2].find((number) => lines.take(`"version": ${number},`));
+    [1, 2, 3].find((number) => lines.take(`"version": ${number},`));
   if (!version) return undefined;
   const extents = { ...perTable<Extents>(() => ABSENT), version };
   const declared = {
@@ -54,19 +60,18 @@ function extentsOf(lines: LineReader, size: number): Extents | undefined {
   let more = true;
   for (const [table, kind] of TABLES) {
     if (!more || !lines.take(`"${table}": {`)) {
-      if (isNewer(table)) continue;
+      if (isOptional(table)) continue;
       return undefined;
     }
     const check = checkerFor(
       table,
       (entity, name) => declared[entity].has(name),
     );
-    const names = Object.entries(declared).find(([entity]) =>
-      table === `${entity}s`
-    )?.[1];
+    const entity = declaredIn(table);
+    const names = entity && declared[entity];
     const parents = isNesting(kind) ? new Map<string, Names>() : undefined;
     const start = lines.position;
-    const values = scan(lines, kind, (name, row) => {
+    const values = scan(lines, table, (name, row) => {
       check(name);
       names?.add(name);
       if (parents && (row as Names).size > 0) parents.set(name, row as Names);
@@ -85,9 +90,8 @@ function extentsOf(lines: LineReader, size: number): Extents | undefined {
       count(extent, table, row, rows);
     }
     requireRowsFit(table, extent.rows);
-    if (
-      version === 1 && extent.newer > 0 || isNewer(table) && extent.rows === 0
-    ) return undefined;
+    if (versionForAll(extent) > version) return undefined;
+    if (isOptional(table) && extent.rows === 0) return undefined;
     more = lines.take("},");
     if (!more && !lines.take("}")) return undefined;
   }
@@ -99,7 +103,7 @@ function extentsOf(lines: LineReader, size: number): Extents | undefined {
 /** Visits the rows up to a table's closing brace, and gives their values. */
 function scan(
   lines: LineReader,
-  kind: FactKind,
+  table: TableName,
   visit: (name: string, row: AnyRow) => void,
 ): Map<string, Value> | undefined {
   const values = new Map<string, Value>();
@@ -128,14 +132,14 @@ function scan(
 
     // Hashes that differ only in their random parts are alike to every rule.
     const stop = more ? end - 1 : end;
-    const isUsual = kind === "user" && stop - start > TAIL &&
+    const isUsual = table === "users" && stop - start > TAIL &&
       isUsualTail(text, stop - TAIL);
     const json = text.slice(start, isUsual ? stop - TAIL : stop);
     if (!last.value || json !== last.json || isUsual !== last.isUsual) {
       const key = isUsual ? `${json}\n` : json;
       last.value = values.get(key);
       if (!last.value) {
-        const row = rowIn(text.slice(start, stop), kind);
+        const row = rowIn(text.slice(start, stop), table);
         if (row === undefined) return undefined;
         values.set(key, last.value = { row, rows: 0 });
       }
@@ -166,11 +170,10 @@ function isUsualTail(text: string, start: number): boolean {
 }
 
 /** The row, if it would be written as just that JSON. */
-function rowIn(json: string, kind: FactKind): AnyRow | undefined {
-  const row = scanRow(new Scanner(json), kind);
-  return encodeValue(row) === json && (isNesting(kind) || !hasEmptyPart(row))
-    ? row
-    : undefined;
+function rowIn(json: string, table: TableName): AnyRow | undefined {
+  const row = scanRow(new Scanner(json), TABLES.get(table)!);
+  if (hasEmptyPart(row) && !declaredIn(table)) return undefined;
+  return encodeValue(row) === json ? row : undefined;
 }
 
 function hasEmptyPart(row: AnyRow): boolean {

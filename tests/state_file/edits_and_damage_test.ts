@@ -84,7 +84,7 @@ const DAMAGE = [
   [FIXTURE.slice(0, 100), "line 4: the file is cut short"],
   [FIXTURE.slice(0, -2), "line 36: the file is cut short"],
   [FIXTURE + FIXTURE, "line 37: expected the end of the file"],
-  [edit('"version": 1', '"version": 3'), "format version 3 needs a newer auth"],
+  [edit('"version": 1', '"version": 4'), "format version 4 needs a newer auth"],
   [edit('"version": 1', '"version": "1"'), "line 2: expected a number"],
   [edit('"patterns"', '"denials"'), 'line 23: unknown table "denials"'],
   [

@@ -4,7 +4,8 @@ import { folderOf, mayUse, resolvePath } from "../../files/paths.ts";
 import { isSettled, sameFile, statusAt } from "../../files/status.ts";
 import type { TableName, Tables } from "../../policy/model/facts.ts";
 import { perTable, TABLES } from "../../policy/model/facts.ts";
-import { FORMAT_VERSION, layOut } from "../../state_file/layout.ts";
+import { layOut } from "../../state_file/layout.ts";
+import { HISTORY_VERSION } from "../../state_file/version.ts";
 import { show } from "../../text/strings.ts";
 import type { Commit, Held, Store } from "../store.ts";
 import { HistoryFile, historyPath, witnessFor } from "./history_file.ts";
@@ -93,7 +94,7 @@ export class DiskStore implements Store {
         await replace(
           locked,
           state,
-          layOut((table) => merge(state, table, new Map()), FORMAT_VERSION),
+          layOut((table) => merge(state, table, new Map()), HISTORY_VERSION),
         );
         createLike(`${path}.tmp`, Deno.statSync(locked.path)).close();
         Deno.renameSync(`${path}.tmp`, path);
@@ -180,7 +181,7 @@ async function store(
     return await replace(
       locked,
       state,
-      layOut((table) => merged[table], history && FORMAT_VERSION),
+      layOut((table) => merged[table], history && HISTORY_VERSION),
       record,
     );
   }

@@ -1,7 +1,7 @@
 /** A table of the old file with changed rows in it, for the new one. */
 import type { AnyRow, TableName } from "../../policy/model/facts.ts";
 import type { Content, Span } from "../../state_file/layout.ts";
-import { count, SEPARATOR } from "../../state_file/layout.ts";
+import { count, SEPARATOR, versionForAll } from "../../state_file/layout.ts";
 import { decodeRow, encodeRow, nameIn } from "../../state_file/row.ts";
 import { compare, sorted } from "../../text/strings.ts";
 import type { State } from "./state.ts";
@@ -46,7 +46,7 @@ export function merge(
       const after = row === undefined ? "" : encodeRow(name, row);
       if (after) parts.push(after);
       if (after === before) continue;
-      if (before && merged.newer === 0) merged.rows--;
+      if (before && versionForAll(merged) === 1) merged.rows--;
       else if (before) count(merged, table, decodeRow(before)[1], -1);
       if (after) count(merged, table, row!);
       merged.differs = name;
