@@ -1,3 +1,5 @@
+import { systemMessage } from "./runtime/mod.ts";
+
 /**
  * The call was sound, and the answer is no.
  * @internal
@@ -97,13 +99,7 @@ export function located(error: unknown, place: string): unknown {
     : error;
 }
 
-/** What the system said, without the call and the path that Deno appends. */
+/** What the system said, as one line that can follow a colon. */
 export function causeOf(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
-  if (text.startsWith("Requires all access")) {
-    return "Deno's sandbox shuts out /dev, /proc and /sys; use another " +
-      "folder, such as one under /run";
-  }
-  const cause = text.split(/ \(os error|\p{Cc}/u, 1)[0]!;
-  return cause.charAt(0).toLowerCase() + cause.slice(1);
+  return systemMessage(error).split(/\p{Cc}/u, 1)[0]!;
 }

@@ -1,38 +1,40 @@
 /** Small steps on files that the parts of the store share. */
-// deno-lint-ignore-file no-process-global -- importing it would slow each start
+import { builtinFs } from "../runtime/builtins.ts";
+import * as system from "../runtime/mod.ts";
+import type { FileHandle, FileStatus } from "../runtime/mod.ts";
 
 /** Removes a file or an empty folder if it can. */
 export function discard(path: string): void {
   try {
-    Deno.removeSync(path);
+    system.remove(path);
   } catch {
     // It is gone already, or whatever needs it gone fails with the cause.
   }
 }
 
 /** Writes all the bytes, however few one call takes. */
-export function writeAll(file: Deno.FsFile, bytes: Uint8Array): void {
+export function writeAll(file: FileHandle, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
 }
 
 /** Whose a file is, and who may use it. */
-export type Ownership = Pick<Deno.FileInfo, "mode" | "uid" | "gid">;
+export type Ownership = Pick<FileStatus, "mode" | "uid" | "gid">;
 
 /**
  * Makes a new file with the mode and, as far as allowed, the owner of another;
  * without one, a private file. What a killed writer left at the path goes
  * first, so the caller must hold the lock.
  */
-export function createLike(path: string, like?: Ownership): Deno.FsFile {
+export function createLike(path: string, like?: Ownership): FileHandle {
   const mode = modeOf(like);
   // The group's bits wait until the file has its group.
-  const options = { write: true, createNew: true, mode: mode & 0o700 };
+  const options = { create: mode & 0o700 };
   let file;
   try {
-    file = Deno.openSync(path, options);
+    file = system.open(path, options);
   } catch {
     discard(path);
-    file = Deno.openSync(path, options);
+    file = system.open(path, options);
   }
   try {
     const made = file.statSync();
@@ -53,16 +55,16 @@ function modeOf(like?: Ownership): number {
 
 /**
  * Works through a descriptor, so that root cannot be led by a symlink to give
- * away some other file. Only `node:fs` can, and it is slow to load.
+ * away some other file.
  */
 function handOver(
   path: string,
-  made: Deno.FileInfo,
+  made: FileStatus,
   mode: number,
   uid: number,
   gid: number,
 ): void {
-  const fs = process.getBuiltinModule("node:fs");
+  const fs = builtinFs();
   const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
   const descriptor = fs.openSync(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
   try {
@@ -75,7 +77,7 @@ function handOver(
         fs.fchownSync(descriptor, owner, gid);
         break;
       } catch (error) {
-        const { code } = error as { code?: string };
+        const code = system.errorCode(error);
         if (code !== "EPERM" && code !== "EINVAL") throw error;
       }
     }

@@ -1,23 +1,24 @@
 /** Paths that name one file, whatever permissions the program has. */
+import * as system from "../runtime/mod.ts";
 import { show } from "../text/strings.ts";
+
+// For the database's settings.
+export { mayUse } from "../runtime/mod.ts";
 
 /** The folder that holds an absolute path. */
 export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/")) || "/";
 }
 
-/** Whether Deno's sandbox allows it. For steps that are not worth a prompt. */
-export function mayUse(name: "read" | "write", path: string): boolean {
-  return Deno.permissions.querySync({ name, path }).state === "granted";
-}
-
 /**
- * The absolute path, without `.` and `..`. Deno's sandbox cancels `link/..` as
+ * The absolute path, without `.` and `..`. A sandbox cancels `link/..` as
  * text, while the system follows the link first. Where that makes a difference,
  * this throws.
  */
 export function resolvePath(path: string): string {
-  const whole = path.startsWith("/") ? path : `${Deno.cwd()}/${path}`;
+  const whole = path.startsWith("/")
+    ? path
+    : `${system.workingDirectory()}/${path}`;
   const asText = walk(whole, folderOf);
   if (!whole.includes("/..")) return asText;
   const followed = real(walk(whole, (folder) => folderOf(real(folder))));
@@ -39,9 +40,9 @@ function walk(path: string, up: (folder: string) => string): string {
 
 /** Resolves symlinks in as much of the path as exists and may be read. */
 function real(path: string): string {
-  if (path === "/" || !mayUse("read", path)) return path;
+  if (path === "/" || !system.mayUse("read", path)) return path;
   try {
-    return Deno.realPathSync(path);
+    return system.realPath(path);
   } catch {
     return inside(real(folderOf(path)), path.slice(path.lastIndexOf("/") + 1));
   }

@@ -1,4 +1,6 @@
 /** Telling, from one `stat`, whether a file is still the one that was read. */
+import * as system from "../runtime/mod.ts";
+import type { FileStatus } from "../runtime/mod.ts";
 
 /**
  * File times are coarse, so an edit may leave the time of the write before it.
@@ -11,30 +13,30 @@ export const SETTLING_MS = 20;
 export const MOUNTED_ALONE = "it is mounted alone; mount its folder instead";
 
 /** Whether two looks at a path saw the same file, or both saw none. */
-export function sameFile(a?: Deno.FileInfo, b?: Deno.FileInfo): boolean {
+export function sameFile(a?: FileStatus, b?: FileStatus): boolean {
   if (!a || !b) return a === b;
   return a.ino === b.ino && a.dev === b.dev && sameContent(a, b) &&
     a.nlink === b.nlink && a.ctime?.getTime() === b.ctime?.getTime();
 }
 
 /** Whether two looks at one open file saw the same content. */
-export function sameContent(a: Deno.FileInfo, b: Deno.FileInfo): boolean {
+export function sameContent(a: FileStatus, b: FileStatus): boolean {
   return a.size === b.size && a.mtime?.getTime() === b.mtime?.getTime();
 }
 
 /** Whether any further edit of the file would show in its status. */
-export function isSettled(status?: Deno.FileInfo): boolean {
+export function isSettled(status?: FileStatus): boolean {
   return !status || Math.abs(Date.now() - Number(status.mtime)) >= SETTLING_MS;
 }
 
 /** The file's status, or nothing if there is no such file. */
 export function statusAt(
   path: string,
-  stat: typeof Deno.statSync = Deno.statSync,
-): Deno.FileInfo | undefined {
+  stat: typeof system.stat = system.stat,
+): FileStatus | undefined {
   try {
     return stat(path);
   } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) throw error;
+    if (system.errorCode(error) !== "ENOENT") throw error;
   }
 }

@@ -1,9 +1,11 @@
 import { AuthError, causeOf } from "../../error.ts";
 import { createLike } from "../../files/create.ts";
-import { folderOf, mayUse, resolvePath } from "../../files/paths.ts";
+import { folderOf, resolvePath } from "../../files/paths.ts";
 import { isSettled, sameFile, statusAt } from "../../files/status.ts";
 import type { TableName, Tables } from "../../policy/model/facts.ts";
 import { perTable, TABLES } from "../../policy/model/facts.ts";
+import * as system from "../../runtime/mod.ts";
+import type { FileStatus } from "../../runtime/mod.ts";
 import { layOut } from "../../state_file/layout.ts";
 import { HISTORY_VERSION } from "../../state_file/version.ts";
 import { show } from "../../text/strings.ts";
@@ -23,7 +25,7 @@ export class DiskStore implements Store {
   /** Whether every later edit will change the status of `#state`. */
   #settled = false;
   /** A refused file, kept so that each check does not parse it again. */
-  #refused: { status: Deno.FileInfo | undefined; error: AuthError } | undefined;
+  #refused: { status: FileStatus | undefined; error: AuthError } | undefined;
 
   /** Touches nothing until it is used. */
   constructor(folder: string) {
@@ -43,7 +45,7 @@ export class DiskStore implements Store {
   }
 
   mayWrite(): boolean {
-    return mayUse("write", folderOf(this.#path));
+    return system.mayUse("write", folderOf(this.#path));
   }
 
   latest(): Tables {
@@ -74,7 +76,7 @@ export class DiskStore implements Store {
   history(): Promise<Iterable<string> | undefined> {
     return this.read(() => {
       try {
-        const path = this.exists() ? Deno.realPathSync(this.#path) : this.#path;
+        const path = this.exists() ? system.realPath(this.#path) : this.#path;
         const history = HistoryFile.open(path, () => this.latest());
         return history && (function* () {
           using open = history;
@@ -89,15 +91,15 @@ export class DiskStore implements Store {
   startHistory(): Promise<void> {
     return this.#write(async (locked, state) => {
       const path = historyPath(locked.path);
-      if (!statusAt(path, Deno.lstatSync)) {
+      if (!statusAt(path, system.lstat)) {
         // First, so that a release which keeps no history refuses the folder.
         await replace(
           locked,
           state,
           layOut((table) => merge(state, table, new Map()), HISTORY_VERSION),
         );
-        createLike(`${path}.tmp`, Deno.statSync(locked.path)).close();
-        Deno.renameSync(`${path}.tmp`, path);
+        createLike(`${path}.tmp`, system.stat(locked.path)).close();
+        system.renameSync(`${path}.tmp`, path);
       }
       await locked.folder.sync();
     });
@@ -136,7 +138,7 @@ export class DiskStore implements Store {
     }
   }
 
-  #reopen(status?: Deno.FileInfo): State {
+  #reopen(status?: FileStatus): State {
     this.#state?.release("closeSoon");
     this.#state = undefined;
     const refused = this.#refused;

@@ -4,8 +4,11 @@
  * it changed, so after a crash between the two, the state says if it happened.
  */
 import { writeAll } from "../../files/create.ts";
+import { readInto } from "../../files/read.ts";
 import { statusAt } from "../../files/status.ts";
 import type { TableName, Tables } from "../../policy/model/facts.ts";
+import * as system from "../../runtime/mod.ts";
+import type { FileHandle } from "../../runtime/mod.ts";
 import { encodeRow } from "../../state_file/row.ts";
 import { toJson } from "../../text/strings.ts";
 import { checksum } from "./index_file.ts";
@@ -34,11 +37,11 @@ export function historyPath(statePath: string): string {
 
 /** An open history. To change it, the caller holds the writers' lock. */
 export class HistoryFile implements Disposable {
-  readonly #file: Deno.FsFile;
+  readonly #file: FileHandle;
   /** Where the committed entries end. */
   #end = 0;
 
-  private constructor(file: Deno.FsFile) {
+  private constructor(file: FileHandle) {
     this.#file = file;
   }
 
@@ -49,11 +52,11 @@ export class HistoryFile implements Disposable {
     append: boolean = false,
   ): HistoryFile | undefined {
     const path = historyPath(statePath);
-    const found = statusAt(path, Deno.lstatSync);
+    const found = statusAt(path, system.lstat);
     if (!found) return undefined;
     using stack = new DisposableStack();
     const file = found.isFile
-      ? stack.use(Deno.openSync(path, { read: true, append }))
+      ? stack.use(system.open(path, append ? { append } : undefined))
       : undefined;
     const status = file?.statSync();
     // Root must not be led by a symlink to write some other file.
@@ -134,11 +137,7 @@ export class HistoryFile implements Disposable {
 
   #read(start: number, end: number): Uint8Array {
     const bytes = new Uint8Array(end - start);
-    this.#file.seekSync(start, Deno.SeekMode.Start);
-    for (
-      let at = 0, count;
-      at < bytes.length && (count = this.#file.readSync(bytes.subarray(at)));
-    ) at += count;
+    readInto(bytes, this.#file, start);
     return bytes;
   }
 

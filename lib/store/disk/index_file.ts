@@ -8,6 +8,8 @@
 import { createLike, discard } from "../../files/create.ts";
 import type { TableName } from "../../policy/model/facts.ts";
 import { perTable, TABLES } from "../../policy/model/facts.ts";
+import * as system from "../../runtime/mod.ts";
+import type { FileStatus } from "../../runtime/mod.ts";
 import type { Extent, Extents } from "../../state_file/layout.ts";
 import { NEWEST_VERSION } from "../../state_file/version.ts";
 
@@ -38,7 +40,7 @@ const MOST_BYTES = 4096;
 
 /** The entry for a file, which holds until the given time. */
 export function entryFor(
-  status: Deno.FileInfo,
+  status: FileStatus,
   extents: Extents,
   until: number = Number(status.ctime),
 ): Entry {
@@ -60,13 +62,13 @@ export function entryFor(
 /** Where the file's tables are, if the index vouches for it. */
 export function readIndex(
   statePath: string,
-  status: Deno.FileInfo,
+  status: FileStatus,
 ): Extents | undefined {
   try {
     const path = `${statePath}.index`;
-    const { isFile, size } = Deno.statSync(path);
+    const { isFile, size } = system.stat(path);
     if (!isFile || size > MOST_BYTES) return undefined;
-    const [body = "", sum] = Deno.readTextFileSync(path).split("\n");
+    const [body = "", sum] = system.readTextFile(path).split("\n");
     if (sum !== checksum(body)) return undefined;
     for (const entry of JSON.parse(body) as Entry[]) {
       if (!vouches(entry, status)) continue;
@@ -85,7 +87,7 @@ export function readIndex(
 /** Replaces the index if it can. The caller holds the lock. */
 export function writeIndex(
   statePath: string,
-  like: Deno.FileInfo,
+  like: FileStatus,
   entries: Entry[],
 ): void {
   const temporary = `${statePath}.index.tmp`;
@@ -93,14 +95,14 @@ export function writeIndex(
     const body = JSON.stringify(entries);
     using file = createLike(temporary, like);
     file.writeSync(new TextEncoder().encode(`${body}\n${checksum(body)}\n`));
-    Deno.renameSync(temporary, `${statePath}.index`);
+    system.renameSync(temporary, `${statePath}.index`);
   } catch {
     discard(temporary);
   }
 }
 
 /** Whether the entry is for this very file, and this release understands all of it. */
-function vouches(entry: Entry, status: Deno.FileInfo): boolean {
+function vouches(entry: Entry, status: FileStatus): boolean {
   const version = parseInt(entry.identity);
   // A table that is unknown here would be overlooked, and lost at the next write.
   const knowsEveryTable = Object.keys(entry.extents).every((key) =>
@@ -124,7 +126,7 @@ function extentFrom(stored: StoredExtent | undefined): Extent {
 
 /** With the version in it, an older reader finds no entry for a newer file. */
 function identityOf(
-  { ino, size, mtime }: Deno.FileInfo,
+  { ino, size, mtime }: FileStatus,
   version: number,
 ): string {
   return `${version} ${ino} ${size} ${Number(mtime)}`;

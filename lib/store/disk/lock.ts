@@ -7,6 +7,8 @@ import { discard } from "../../files/create.ts";
 import { folderOf } from "../../files/paths.ts";
 import { statusAt } from "../../files/status.ts";
 import { LIMITS } from "../../limits.ts";
+import * as system from "../../runtime/mod.ts";
+import type { FileHandle } from "../../runtime/mod.ts";
 import { show } from "../../text/strings.ts";
 
 /** The right to replace a state file, until it is disposed of. */
@@ -14,7 +16,7 @@ export interface Lock extends Disposable {
   /** The state file, with symlinks resolved. */
   readonly path: string;
   /** Its folder. */
-  readonly folder: Deno.FsFile;
+  readonly folder: FileHandle;
 }
 
 /** Takes the lock of a state file, making its folder if need be. */
@@ -24,10 +26,10 @@ export async function lock(statePath: string): Promise<Lock> {
   let madeHome = false;
   for (;;) {
     if (!statusAt(home)) {
-      Deno.mkdirSync(home, { recursive: true, mode: 0o700 });
+      system.makeFolder(home, 0o700);
       madeHome = true;
     }
-    const path = statusAt(statePath) ? Deno.realPathSync(statePath) : statePath;
+    const path = statusAt(statePath) ? system.realPath(statePath) : statePath;
     const folder = tryLock(folderOf(path));
     if (folder) {
       const release = (): void => {
@@ -59,18 +61,18 @@ function pauseAfter(waited: number): number {
 }
 
 /** The folder, locked until it is closed, unless another has the lock. */
-export function tryLock(path: string): Deno.FsFile | undefined {
+export function tryLock(path: string): FileHandle | undefined {
   let folder;
   try {
-    folder = Deno.openSync(path);
+    folder = system.open(path);
     // The last holder may have removed the folder that was opened.
     if (
-      folder.tryLockSync(true) && folder.statSync().ino === statusAt(path)?.ino
+      folder.tryLock() && folder.statSync().ino === statusAt(path)?.ino
     ) {
       return folder;
     }
   } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) {
+    if (system.errorCode(error) !== "ENOENT") {
       folder?.close();
       throw error;
     }

@@ -1,6 +1,6 @@
 /** Opening a state file: by its index where that is safe, and else whole. */
 import { located } from "../../error.ts";
-import { folderOf, mayUse } from "../../files/paths.ts";
+import { folderOf } from "../../files/paths.ts";
 import {
   isSettled,
   MOUNTED_ALONE,
@@ -8,6 +8,8 @@ import {
   statusAt,
 } from "../../files/status.ts";
 import { type Maps, perTable } from "../../policy/model/facts.ts";
+import * as system from "../../runtime/mod.ts";
+import type { FileStatus } from "../../runtime/mod.ts";
 import type { Extents } from "../../state_file/layout.ts";
 import { requireBytesFit, serialise } from "../../state_file/layout.ts";
 import { parseState } from "../../state_file/parse.ts";
@@ -28,7 +30,7 @@ export function openState(path: string): State {
     return new State(readerOf(bytes), extents);
   }
   if (!found.isFile) throw new Error("it is not a regular file");
-  const realPath = Deno.realPathSync(path);
+  const realPath = system.realPath(path);
   if (found.nlink === 0) requireStillNamed(realPath, found);
   const indexed = openIndexed(realPath);
   if (indexed) return indexed;
@@ -50,8 +52,8 @@ export function openState(path: string): State {
  * A path leads to a file without a name while a rename is under way, and for
  * ever once a file that is mounted alone has been replaced.
  */
-function requireStillNamed(path: string, found: Deno.FileInfo): void {
-  if (mayUse("read", folderOf(path))) {
+function requireStillNamed(path: string, found: FileStatus): void {
+  if (system.mayUse("read", folderOf(path))) {
     // Some file systems count no links at all.
     if (statusAt(folderOf(path))?.nlink === 0) return;
     // Looking up a new name waits for any rename in the folder to end.
@@ -65,9 +67,9 @@ function requireStillNamed(path: string, found: Deno.FileInfo): void {
 function requireNoBrokenLink(path: string): void {
   for (let at = path; at !== "/" && !statusAt(at); at = folderOf(at)) {
     try {
-      Deno.readLinkSync(at);
+      system.readLink(at);
     } catch {
-      if (!mayUse("read", folderOf(at))) return;
+      if (!system.mayUse("read", folderOf(at))) return;
       continue;
     }
     throw new Error(`${show(at)} is a link to nothing`);
@@ -97,10 +99,10 @@ function parseWhole(path: string, file: OpenFile): State {
 /** Spares the next reader the parsing, if that can be done without waiting. */
 function restoreIndex(
   path: string,
-  status: Deno.FileInfo,
+  status: FileStatus,
   extents: Extents,
 ): void {
-  if (!mayUse("write", folderOf(path))) return;
+  if (!system.mayUse("write", folderOf(path))) return;
   try {
     using folder = tryLock(folderOf(path));
     if (folder && sameFile(status, statusAt(path))) {

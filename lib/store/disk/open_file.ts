@@ -1,5 +1,8 @@
 import { AuthError, causeOf } from "../../error.ts";
+import { readInto } from "../../files/read.ts";
 import { sameContent } from "../../files/status.ts";
+import * as system from "../../runtime/mod.ts";
+import type { FileHandle, FileStatus } from "../../runtime/mod.ts";
 import { show } from "../../text/strings.ts";
 
 /** Freeing a file of this size takes longer than a check. */
@@ -7,7 +10,7 @@ const LARGE_BYTES = 2 ** 20;
 const MOST_LINGERING = 4;
 
 /** Replaced files that are about to be closed. */
-const lingering = new Set<Deno.FsFile>();
+const lingering = new Set<FileHandle>();
 
 /** A failure to read the state, as an error of the library. */
 export function unreadable(path: string, error: unknown): AuthError {
@@ -21,15 +24,15 @@ export function unreadable(path: string, error: unknown): AuthError {
  * it, and while it is open no other file can take its inode number.
  */
 export class OpenFile {
-  readonly status: Deno.FileInfo;
+  readonly status: FileStatus;
   /** Whoever turns this off asks {@link isUnchanged} before using what was read. */
   checksEachRead = true;
   readonly #path: string;
-  readonly #file: Deno.FsFile;
+  readonly #file: FileHandle;
 
   constructor(path: string) {
     this.#path = path;
-    this.#file = Deno.openSync(path);
+    this.#file = system.open(path);
     this.status = this.#file.statSync();
   }
 
@@ -42,13 +45,7 @@ export class OpenFile {
     const length = Math.max(0, Math.min(end, this.status.size) - start);
     const bytes = buffer?.subarray(0, length) ?? new Uint8Array(length);
     try {
-      this.#file.seekSync(start, Deno.SeekMode.Start);
-      let filled = 0;
-      while (filled < length) {
-        const count = this.#file.readSync(bytes.subarray(filled));
-        if (!count) break;
-        filled += count;
-      }
+      const filled = readInto(bytes, this.#file, start);
       if (filled < length || this.checksEachRead && !this.isUnchanged()) {
         throw new Error("it was edited in place while in use");
       }

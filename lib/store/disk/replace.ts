@@ -1,13 +1,15 @@
 /** Replacing the state file, atomically and durably. */
 import { AuthError, causeOf } from "../../error.ts";
 import { createLike, discard } from "../../files/create.ts";
-import { folderOf, mayUse } from "../../files/paths.ts";
+import { folderOf } from "../../files/paths.ts";
 import {
   MOUNTED_ALONE,
   sameFile,
   SETTLING_MS,
   statusAt,
 } from "../../files/status.ts";
+import * as system from "../../runtime/mod.ts";
+import type { FileHandle } from "../../runtime/mod.ts";
 import type { Layout } from "../../state_file/layout.ts";
 import { show } from "../../text/strings.ts";
 import { entryFor, writeIndex } from "./index_file.ts";
@@ -39,7 +41,7 @@ export async function replace(
     using file = createLike(temporary, like);
     await writePieces(file, temporary, pieces, old.read);
     const settled = new Date(Date.now() - SETTLING_MS - 1);
-    file.utimeSync(settled, settled);
+    file.setTimes(settled);
     for (
       const step of await Promise.allSettled([
         file.sync(),
@@ -62,11 +64,11 @@ export async function replace(
     if (!sameFile(before, statusAt(path))) {
       throw new Error("another program changed it meanwhile");
     }
-    await Deno.rename(temporary, path);
+    await system.rename(temporary, path);
   } catch (error) {
     discard(temporary);
     companion?.settle(false);
-    const isBusy = (error as { code?: string }).code === "EBUSY";
+    const isBusy = system.errorCode(error) === "EBUSY";
     throw isBusy ? new Error(MOUNTED_ALONE) : error;
   }
   await folder.sync().catch((error) => {
@@ -78,11 +80,21 @@ export async function replace(
 
 /** The folders above a first state file may be as new as it is. */
 async function syncAncestors(path: string): Promise<void> {
-  while (path !== "/" && mayUse("read", path = folderOf(path))) {
-    // One that cannot be opened was not made here.
-    using folder = await Deno.open(path).catch(() => undefined);
+  while (path !== "/" && system.mayUse("read", path = folderOf(path))) {
+    using folder = openIfAllowed(path);
     await folder?.sync().catch((error) => {
-      if (!["EINVAL", "EROFS"].includes(error.code)) throw error;
+      // Some file systems cannot sync a folder.
+      const code = system.errorCode(error);
+      if (code !== "EINVAL" && code !== "EROFS") throw error;
     });
+  }
+}
+
+/** A folder that cannot be opened was not made by this writer. */
+function openIfAllowed(path: string): FileHandle | undefined {
+  try {
+    return system.open(path);
+  } catch {
+    return undefined;
   }
 }

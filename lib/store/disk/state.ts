@@ -4,6 +4,7 @@ import {
   type Rows,
   type TableName,
 } from "../../policy/model/facts.ts";
+import * as system from "../../runtime/mod.ts";
 import type { Extents } from "../../state_file/layout.ts";
 import type { Read } from "../../state_file/line_reader.ts";
 import { FileTable } from "../../state_file/file_table.ts";
@@ -46,7 +47,7 @@ export class State {
 
 /** The state at a path, if that is a file for which its index vouches. */
 export function openIndexed(path: string): State | undefined {
-  const found = statusAt(path, Deno.lstatSync);
+  const found = statusAt(path, system.lstat);
   if (!found?.isFile || found.nlink === 0) return undefined;
   const file = new OpenFile(path);
   const extents = readIndex(path, file.status);

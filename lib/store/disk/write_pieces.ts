@@ -1,4 +1,6 @@
 /** Filling a new state file, with reading, writing and syncing overlapped. */
+import * as system from "../../runtime/mod.ts";
+import type { FileHandle } from "../../runtime/mod.ts";
 import type { Layout } from "../../state_file/layout.ts";
 import type { Read } from "../../state_file/line_reader.ts";
 
@@ -8,7 +10,7 @@ const BUFFERS_PER_SYNC = 4;
 
 /** Writes new bytes, and spans of the old file. The caller syncs the rest. */
 export async function writePieces(
-  file: Deno.FsFile,
+  file: FileHandle,
   path: string,
   pieces: Layout["pieces"],
   read: Read,
@@ -16,7 +18,7 @@ export async function writePieces(
   const failures: unknown[] = [];
   const note = (error: unknown): void => void failures.push(error);
   // Deno runs the calls on one handle in turn.
-  using second = Deno.openSync(path);
+  using second = system.open(path);
   let writing: Promise<void> | undefined;
   let syncing: Promise<void> | undefined;
   let count = 0;
@@ -36,7 +38,7 @@ export async function writePieces(
   if (failures.length > 0) throw failures[0];
 }
 
-async function writeWhole(file: Deno.FsFile, bytes: Uint8Array): Promise<void> {
+async function writeWhole(file: FileHandle, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length;) {
     at += await file.write(bytes.subarray(at));
   }
