@@ -25,7 +25,7 @@ test: auth
 check: .build/imports
 	.build/deno fmt --check
 	.build/deno lint
-	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/bench/*.ts docs/examples/*.ts
+	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/bench docs/examples/*.ts
 	$(RUN) check --config tools/strictest.json lib/mod.ts lib/postgres/mod.ts
 	$(RUN) doc --lint lib/mod.ts lib/postgres/mod.ts
 	shellcheck -x .ci/run tools/*.sh tests/*.sh tests/shell/*.sh

@@ -2,14 +2,19 @@
  * `make bench`: ratios, measured side by side in one run. Every answer that is
  * timed is checked. docs/performance.md describes the method.
  */
-import { accounts } from "./accounts.ts";
-import { harderCalls, wholeCalls, writes } from "./calls.ts";
-import { casbinImport } from "./casbin.ts";
-import { afterWrite, liveChecks, patterns, snapshotChecks } from "./checks.ts";
-import { growth } from "./growth.ts";
-import { postgres } from "./postgres.ts";
-import { review } from "./review.ts";
-import { rules } from "./rules.ts";
+import { accounts } from "./parts/accounts.ts";
+import { harderCalls, wholeCalls, writes } from "./parts/calls.ts";
+import { casbinImport } from "./parts/casbin.ts";
+import {
+  afterWrite,
+  liveChecks,
+  patterns,
+  snapshotChecks,
+} from "./parts/checks.ts";
+import { growth } from "./parts/growth.ts";
+import { postgres } from "./parts/postgres.ts";
+import { review } from "./parts/review.ts";
+import { rules } from "./parts/rules.ts";
 import { Workloads } from "./workloads.ts";
 
 const PARTS = {

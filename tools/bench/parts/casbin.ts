@@ -1,8 +1,8 @@
 /** `Import casbin`, beside a process in which casbin loads the same files. */
-import { type Call, inTurns, median, run } from "./measure.ts";
-import { casbinModel } from "./peers.ts";
-import { ratio, round, table } from "./report.ts";
-import { auth, tenth, times, type Workloads } from "./workloads.ts";
+import { type Call, inTurns, median, run } from "../measure.ts";
+import { casbinModel } from "../peers/engines.ts";
+import { ratio, round, table } from "../report.ts";
+import { auth, tenth, times, type Workloads } from "../workloads.ts";
 
 /** Once with many users, and once with many patterns. */
 export function casbinImport(workloads: Workloads): void {
@@ -18,7 +18,7 @@ export function casbinImport(workloads: Workloads): void {
     const load: Call = {
       command: [
         ...["tools/deno.sh", "run", "--allow-all", "-q"],
-        `${import.meta.dirname}/casbin_load.ts`,
+        `${import.meta.dirname}/../peers/casbin_load.ts`,
         ...[...files, "user501", object, "read"],
       ],
       prints: "true\n",

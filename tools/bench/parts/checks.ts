@@ -1,11 +1,11 @@
 /** Checks inside one process. */
-import { Auth } from "../../lib/mod.ts";
-import type { Check, Question } from "./measure.ts";
-import { ask, inTurns, median, run } from "./measure.ts";
-import { casbin, casl, cedar, factsOf, floor } from "./peers.ts";
-import { ratio, round, table } from "./report.ts";
-import type { Workload, Workloads } from "./workloads.ts";
-import { auth, seeded, times } from "./workloads.ts";
+import { Auth } from "../../../lib/mod.ts";
+import type { Check, Question } from "../measure.ts";
+import { ask, inTurns, median, run } from "../measure.ts";
+import { casbin, casl, cedar, factsOf, floor } from "../peers/engines.ts";
+import { ratio, round, table } from "../report.ts";
+import type { Workload, Workloads } from "../workloads.ts";
+import { auth, seeded, times } from "../workloads.ts";
 
 const ROUNDS = 41;
 const SNAPSHOTS = 7;

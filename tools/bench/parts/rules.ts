@@ -1,8 +1,8 @@
 /** What grants, denials and ends cost. */
-import { Auth } from "../../lib/mod.ts";
-import { ask, inTurns, median, race } from "./measure.ts";
-import { comparison, table } from "./report.ts";
-import { auth, canAccess, tenth, times, type Workloads } from "./workloads.ts";
+import { Auth } from "../../../lib/mod.ts";
+import { ask, inTurns, median, race } from "../measure.ts";
+import { comparison, table } from "../report.ts";
+import { auth, canAccess, tenth, times, type Workloads } from "../workloads.ts";
 
 /** 100,000 users, with a million grants, 1,000 denials and a tenth ending. */
 export function rules(workloads: Workloads): void {

@@ -1,7 +1,7 @@
 /** The commands that go through a whole policy. */
-import { type Call, race, run } from "./measure.ts";
-import { ratio, round, table } from "./report.ts";
-import { auth, times, type Workloads } from "./workloads.ts";
+import { type Call, race, run } from "../measure.ts";
+import { ratio, round, table } from "../report.ts";
+import { auth, times, type Workloads } from "../workloads.ts";
 
 const ROUNDS = 3;
 

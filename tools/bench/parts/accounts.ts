@@ -1,5 +1,5 @@
 /** Log-ins, sign-ups and bursts of changes, at 100,000 users. */
-import { Auth, hashPassword } from "../../lib/mod.ts";
+import { Auth, hashPassword } from "../../../lib/mod.ts";
 import {
   ask,
   inTurns,
@@ -8,11 +8,11 @@ import {
   run,
   timed,
   timedInTurns,
-} from "./measure.ts";
-import { comparison, round, table } from "./report.ts";
-import { times, type Workloads } from "./workloads.ts";
+} from "../measure.ts";
+import { comparison, round, table } from "../report.ts";
+import { times, type Workloads } from "../workloads.ts";
 
-const LIB = new URL("../../lib", import.meta.url).href;
+const LIB = new URL("../../../lib", import.meta.url).href;
 
 /** The targets for a service. */
 export async function accounts(workloads: Workloads): Promise<void> {

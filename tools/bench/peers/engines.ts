@@ -2,8 +2,8 @@
 import { createMongoAbility, type MongoAbility } from "@casl/ability";
 import * as cedarWasm from "@cedar-policy/cedar-wasm/nodejs";
 import { newEnforcer, newModelFromString } from "casbin";
-import type { PolicyView, Right } from "../../lib/mod.ts";
-import type { Check, Question } from "./measure.ts";
+import type { PolicyView, Right } from "../../../lib/mod.ts";
+import type { Check, Question } from "../measure.ts";
 
 /** A policy with its nesting and patterns worked out beforehand. */
 export interface Facts {

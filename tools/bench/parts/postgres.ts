@@ -1,8 +1,8 @@
 /** The database store, against a throw-away PostgreSQL on loopback. */
-import { Auth } from "../../lib/mod.ts";
-import { newClient } from "../../lib/postgres/driver.ts";
-import { connect } from "../../lib/postgres/mod.ts";
-import { Cluster, needsPostgres } from "../../tests/support/postgres.ts";
+import { Auth } from "../../../lib/mod.ts";
+import { newClient } from "../../../lib/postgres/driver.ts";
+import { connect } from "../../../lib/postgres/mod.ts";
+import { Cluster, needsPostgres } from "../../../tests/support/postgres.ts";
 import {
   ask,
   type Call,
@@ -11,11 +11,11 @@ import {
   race,
   run,
   timedInTurns,
-} from "./measure.ts";
-import { comparison, round, table } from "./report.ts";
-import { canAccess, type Workloads } from "./workloads.ts";
+} from "../measure.ts";
+import { comparison, round, table } from "../report.ts";
+import { canAccess, type Workloads } from "../workloads.ts";
 
-const MOD = new URL("../../lib/postgres/mod.ts", import.meta.url).href;
+const MOD = new URL("../../../lib/postgres/mod.ts", import.meta.url).href;
 const ROUNDS = 501;
 /** The same instant in every process. */
 const now = (): number =>

@@ -1,7 +1,7 @@
 /** Whole calls of the built executable, against an empty Deno and the release. */
-import { type Call, race, run } from "./measure.ts";
-import { ratio, round, table } from "./report.ts";
-import { auth, canAccess, times, type Workloads } from "./workloads.ts";
+import { type Call, race, run } from "../measure.ts";
+import { ratio, round, table } from "../report.ts";
+import { auth, canAccess, times, type Workloads } from "../workloads.ts";
 
 const ROUNDS = 101;
 

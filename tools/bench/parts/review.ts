@@ -1,9 +1,9 @@
 /** Dry runs, `Lint` and the history. */
-import { Auth } from "../../lib/mod.ts";
-import { type Call, type Cost, race, run } from "./measure.ts";
-import { comparison, table } from "./report.ts";
-import type { Workload, Workloads } from "./workloads.ts";
-import { auth, canAccess, times } from "./workloads.ts";
+import { Auth } from "../../../lib/mod.ts";
+import { type Call, type Cost, race, run } from "../measure.ts";
+import { comparison, table } from "../report.ts";
+import type { Workload, Workloads } from "../workloads.ts";
+import { auth, canAccess, times } from "../workloads.ts";
 
 type Costs = Record<
   "set" | "drySet" | "recorded" | "import" | "dryRestore" | "lint",
