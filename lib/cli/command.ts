@@ -35,6 +35,8 @@ export interface Call extends Step {
   update(change: Change<void>): Promise<void>;
   /** Absent when nobody would hear a warning. */
   warn?: Warn;
+  /** Collects advice for a person at a terminal. Absent if there is none. */
+  hints?: string[];
 }
 
 /** Answers from a snapshot. */

@@ -22,6 +22,7 @@ const SUMMARIES = {
   "split CHAR": "Read several domains, types or operations from a cell",
   "strict": "Make every warning an error",
   "encoding NAME": "Read files in a legacy encoding, such as windows-1252",
+  "roles-as-users": "Also make each Casbin role a user in its own domain",
   "with-hashes": "Export password hashes too",
   "help": "Show all commands, or explain the one that follows",
   "version": "Show the version",

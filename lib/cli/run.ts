@@ -79,6 +79,7 @@ async function dispatch(
     dir,
     options,
     commands: COMMANDS,
+    hints,
     warn: options.strict ? refuse : hints && ((path, line, warning) => {
       warnings.push(
         warnings.length < MOST_WARNINGS

@@ -190,9 +190,14 @@ const TENANTS = "g(r.sub, p.sub, r.dom) && r.dom == p.dom && " +
  * Imports, and asks each "operation user object". `warns` are the warnings in
  * their order, and with any of them `--strict` must refuse.
  */
-async function answers(model, policy, { yes = [], no = [], warns = [] }) {
+async function answers(
+  model,
+  policy,
+  { yes = [], no = [], warns = [], options = [] },
+) {
   using scratch = new Scratch();
   const call = [
+    ...options,
     "Import",
     "casbin",
     scratch.write("model", model),
@@ -202,7 +207,7 @@ async function answers(model, policy, { yes = [], no = [], warns = [] }) {
   assertEquals(strict.code, warns.length > 0 ? 2 : 0, strict.out);
   const { out, hints } = await scratch.call(...call);
   assertEquals(out, "Success");
-  const warnings = hints.split("\n").filter(Boolean);
+  const warnings = hints.split("\n").filter((line) => /^warning/.test(line));
   assertEquals(warnings.length, warns.length, hints);
   warns.forEach((warning, at) => assertMatch(warnings[at], warning));
   for (const question of [...yes, ...no]) {
@@ -532,4 +537,148 @@ test("in a table that starts with names, a # starts no comment", async () => {
     await imported(MODEL, "v0,ptype,v1,v2\n#temps,p,memo,read"),
     await imported(MODEL, "# note\np, #temps, memo, read"),
   );
+});
+
+/** A model with the request of Argo CD, in which two fields are named like an object. */
+function twoObjects(onObj, onRes = "r.res == p.res", r = "sub, res, act, obj") {
+  return modelText(
+    `g(r.sub, p.sub) && ${onRes} && r.act == p.act && ${onObj}`,
+    { r, p: "sub, res, act, obj" },
+  );
+}
+
+test("of two fields named like an object, the one with wildcards comes last", async () => {
+  for (
+    const [by, key, warns] of [
+      ["keyMatch", "prod/*", [DOTS]],
+      ["keyMatch2", "prod/:app", [DOTS]],
+      ["keyMatch5", "prod/{app}", [/query/, DOTS]],
+      ["regexMatch", "^prod/", [DOTS]],
+    ]
+  ) {
+    for (const r of ["sub, res, act, obj", "sub, obj, res, act"]) {
+      await answers(
+        twoObjects(`${by}(r.obj, p.obj)`, undefined, r),
+        [`p, ann, apps, get, ${key}`],
+        {
+          yes: ["get ann apps:prod/web"],
+          no: ["get ann logs:prod/web", "get ann prod/web:apps"],
+          warns,
+        },
+      );
+    }
+  }
+  const model = twoObjects("keyMatch(r.obj, p.obj)", "keyMatch(r.res, p.res)");
+  await answers(model, [
+    "p, ann, apps, get, *",
+    "p, bob, apps, get, prod/web",
+    "p, cy, clusters, get, https://k8s",
+    "p, root, *, get, *",
+  ], {
+    yes: [
+      ...["get ann apps:dev/db", "get bob apps:prod/web"],
+      ...["get cy clusters:https://k8s", "get root logs:x"],
+    ],
+    no: ["get ann logs:dev/db", "get bob apps:prod/db"],
+    warns: [DOTS],
+  });
+});
+
+test("where the first of two such fields loses nothing as the object, it stays that", async () => {
+  for (const onObj of ["r.obj == p.obj", "keyMatch(r.obj, p.obj)"]) {
+    await answers(twoObjects(onObj), ["p, ann, apps, get, web"], {
+      yes: ["get ann web:apps"],
+      no: ["get ann apps:web"],
+    });
+  }
+  await answers(
+    twoObjects("keyMatch(r.obj, p.obj)", "keyMatch(r.res, p.res)"),
+    ["p, ann, apps/*, get, web"],
+    { yes: ["get ann web:apps/1"], warns: [DOTS] },
+  );
+});
+
+test("a policy whose lines give no rule is refused with the reason", async () => {
+  const anyTenant = TENANTS.replace("r.dom == p.dom", "keyMatch(r.dom, p.dom)");
+  const allowOnly = modelText(MATCHERS.rbac, { effect: EFFECTS.allow });
+  for (
+    const [model, policy, reason] of [
+      [modelText(anyTenant), "p, ann, *, /a, GET", /r.dom stands before/],
+      [allowOnly, "p, a, b, c, deny\ng, ann, a", /neither allows nor denies/],
+      [allowOnly, "p, a, b, c, Allow", /neither allows nor denies/],
+      [
+        modelText(onObject("keyMatch2(r.obj, p.obj)")),
+        "p, ann, /a:b.c, GET",
+        /inside a segment/,
+      ],
+      [
+        modelText(`${MATCHERS.acl} && p.act == "GET"`),
+        "p, ann, memo, PUT",
+        /allows and denies nothing by this line/,
+      ],
+      [
+        `${modelText(MATCHERS.acl)}\n[role_definition]\ng = _, _`,
+        "g, ann, staff",
+        /never uses these roles/,
+      ],
+    ]
+  ) {
+    const out = await imported(model, `# first\n${policy}`);
+    assertMatch(out, /^Error: policy: line 2: no line gives a rule: /);
+    assertMatch(out, reason);
+  }
+  assertMatch(await imported(MODEL, "g, ann, staff"), /"ann": \["staff"\]/);
+});
+
+test("a test that cannot be imported is to be spelled out, never dropped", async () => {
+  for (
+    const test of [
+      "globOrRegexMatch(r.act, p.act)",
+      "globMatch(r.act, p.act)",
+      "keyMatch5(r.act, p.act)",
+      "r.act.name == p.act",
+      "r.act == r.sub",
+      'keyMatch(r.act, p.act) && keyMatch(r.act, "get*")',
+    ]
+  ) {
+    assertMatch(
+      await imported(modelText(onAction(test)), "p, ann, memo, get"),
+      /^[^;]*; (otherwise )?write a row for each value that passes [^;]*, deny rows too, and compare with ==$/,
+    );
+  }
+});
+
+test("--roles-as-users lets a role be checked, as in Casbin", async () => {
+  const options = ["--roles-as-users"];
+  const rows = ["p, staff, a, GET", "p, admin, b, GET", "g, admin, staff"];
+  await answers(MODEL, [...rows, "g, ann, admin"], {
+    options,
+    yes: ["GET admin a", "GET admin b", "GET staff a", "GET ann b"],
+    no: ["GET staff b"],
+  });
+  await answers(modelText(TENANTS), [
+    "p, admin, acme, a, GET",
+    "p, staff, zeta, a, GET",
+    "g, ann, admin, acme",
+    "g, admin, staff, acme",
+    "g, bob, staff, zeta",
+  ], {
+    options,
+    yes: ["GET admin acme:a", "GET staff zeta:a"],
+    no: ["GET admin zeta:a", "GET staff acme:a"],
+  });
+});
+
+test("a hint says how to ask, where that may surprise", async () => {
+  using scratch = new Scratch();
+  const hintsOf = async (model, policy, ...options) => {
+    const files = [scratch.write("m", model), scratch.write("p", policy)];
+    return (await scratch.call(...options, "Import", "casbin", ...files)).hints;
+  };
+  assertMatch(await hintsOf(MODEL, POLICY), /admins .* --roles-as-users$/);
+  assertEquals(await hintsOf(MODEL, POLICY, "--roles-as-users"), "");
+  assertEquals(await hintsOf(MODEL, "p, ann, memo, read"), "");
+  const model = twoObjects("keyMatch(r.obj, p.obj)");
+  assertMatch(await hintsOf(model, "p, a, b, c, d"), /objects as obj:res$/);
+  assertMatch(await hintsOf(model, "p, a, b, c, d*"), /objects as res:obj$/m);
 });

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { Auth } from "../../lib/mod.ts";
-import { MATCHERS, modelText } from "../support/casbin.ts";
+import { EFFECTS, MATCHERS, modelText } from "../support/casbin.ts";
 import {
   ALLOWED,
   range,
@@ -128,6 +128,53 @@ function enforce(casbin, values) {
   }
 }
 
+/** Whether a denial decides the check, rather than the lack of a right. */
+function isDenied(view, operation, user, object) {
+  const { facts = [] } = view.explain(operation, user, object);
+  return facts.some(({ kind }) => kind === "denial");
+}
+
+test("a request with two objects, as in Argo CD, answers as in Casbin", async () => {
+  const random = seeded(7654321);
+  const pick = (list) => list[Math.floor(random() * list.length)];
+  const subjects = ["ann", "bob", "role:dev", "role:admin"];
+  const [kinds, actions] = [["apps", "logs"], ["get", "delete"]];
+  const names = ["prod/web", "prod/db", "dev/web", "https://k8s", "apps"];
+  const model = modelText(
+    "g(r.sub, p.sub) && r.res == p.res && keyMatch(r.act, p.act) && " +
+      "keyMatch(r.obj, p.obj)",
+    { r: "sub, res, act, obj", effect: EFFECTS.allowAndNotDeny },
+  );
+  let allows = 0;
+  for (const _ of range(40)) {
+    const rows = range(6).map(() => [
+      pick(subjects),
+      pick(kinds),
+      pick([...actions, "*"]),
+      pick([...names, "*", "prod/*"]),
+      pick(["allow", "allow", "deny"]),
+    ]);
+    const policy = [
+      "p, role:dev, apps, get, prod/*, allow",
+      ...rows.map((cells) => `p, ${cells.join(", ")}`),
+      "g, ann, role:admin\ng, role:admin, role:dev\ng, bob, role:dev",
+    ].join("\n");
+    using scratch = new Scratch();
+    const files = [scratch.write("m", model), scratch.write("p", policy)];
+    await scratch.call("--roles-as-users", "Import", "casbin", ...files);
+    const casbin = await newEnforcer(...files);
+    using auth = Auth.open(scratch.dir);
+    for (const _ of range(80)) {
+      const request = [subjects, kinds, actions, names].map(pick);
+      const [sub, res, act, obj] = request;
+      const allowed = auth.canAccess(act, sub, `${res}:${obj}`);
+      assertEquals(allowed, casbin.enforceSync(...request), policy);
+      if (allowed) allows++;
+    }
+  }
+  assert(allows > 500);
+});
+
 test("random models allow nothing more, and warn of all they allow less", async () => {
   const totals = { imported: 0, allowed: 0, denied: 0, narrower: 0 };
   const seeds = range(STRESS ? 12000 : 600);
@@ -135,7 +182,9 @@ test("random models allow nothing more, and warn of all they allow less", async 
     const { model, policy, request, links, questions } = caseOf(seed);
     using scratch = new Scratch();
     const files = [scratch.write("m", model), scratch.write("p", policy)];
+    const rolesAsUsers = seed % 3 === 0;
     const { code, out, hints } = await scratch.call(
+      ...rolesAsUsers ? ["--roles-as-users"] : [],
       "Import",
       "casbin",
       ...files,
@@ -155,14 +204,19 @@ test("random models allow nothing more, and warn of all they allow less", async 
       const { sub, dom, obj, act } = question;
       const theirs = enforce(casbin, request.map((field) => question[field]));
       if (theirs === undefined) continue;
-      const ours = view.canAccess(act, sub, dom ? `${dom}:${obj}` : obj);
+      const object = dom ? `${dom}:${obj}` : obj;
+      const ours = view.canAccess(act, sub, object);
       if (ours === theirs) {
         totals[ours ? "allowed" : "denied"]++;
         continue;
       }
       assert(!ours, `wider for ${JSON.stringify(question)}, ${story}`);
       // A role is neither a user nor an object, as the manual says.
-      if (isRole("g", sub) && !view.hasUser(sub) || isRole("g2", obj)) continue;
+      if (!rolesAsUsers && isRole("g", sub) && !view.hasUser(sub)) continue;
+      if (isRole("g2", obj)) continue;
+      // The manual also says that a denial reaches past repeated slashes.
+      const merged = object.replace(/\/+/g, "/");
+      if (merged !== object && isDenied(view, act, sub, merged)) continue;
       totals.narrower++;
       assert(
         EXCUSES.some(([warning, covers]) =>

@@ -9,13 +9,19 @@ import type { Call } from "../command.ts";
 import { progress } from "../terminal.ts";
 
 /** `Import casbin` */
-export function importCasbin(
-  { update, operands, options, warn }: Call,
+export async function importCasbin(
+  { update, operands, options, warn, hints }: Call,
 ): Promise<void> {
   const model = parseModel(readInput(operands[0], options.encoding));
   const input = readInput(operands[1], options.encoding);
-  const facts = parsePolicy(input, model, warn);
-  return update((policy) => addPolicy(policy, facts, progress));
+  const advice: string[] = [];
+  const facts = parsePolicy(input, model, {
+    rolesAsUsers: options["roles-as-users"],
+    warn,
+    hint: (text) => advice.push(text),
+  });
+  await update((policy) => addPolicy(policy, facts, progress));
+  hints?.push(...advice);
 }
 
 /** `Export csv` */

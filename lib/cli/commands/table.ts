@@ -279,7 +279,7 @@ export const COMMANDS: readonly Command[] = [
     writes: true,
     summary: "Add a Casbin policy, all or nothing",
     example: "model.conf policy.csv",
-    options: ["strict", "encoding"],
+    options: ["strict", "encoding", "roles-as-users"],
     run: async (call) => (await rarelyUsed()).importCasbin(call),
   }, {
     usage: "Import htpasswd FILE",

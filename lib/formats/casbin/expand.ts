@@ -7,17 +7,29 @@ import { figure, show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 import { EVERYTHING } from "./functions.ts";
 import { comparisonsIn } from "./matcher.ts";
+import type { Model } from "./model.ts";
+import type { Request } from "./request.ts";
 import type { Note } from "./notes.ts";
 import { isOpen, type Role, type Rule, type Term } from "./rules.ts";
-import { graphOf, graphsOn, keepsRoles, type Source } from "./source.ts";
+import {
+  graphOf,
+  graphsOn,
+  keepsRoles,
+  type Source,
+  subjectRoles,
+} from "./source.ts";
 
 /** One step may add this many rules. Far more would not fit in memory. */
 const MOST_ADDED = 1_000_000;
 
 const NAMED_TENANTS = "Casbin allows this in any tenant that fits, and auth " +
   "only in those that the policy names; add the right to each new tenant";
+const NO_TENANT = "stands before the object, like a tenant, so auth allows a " +
+  "wildcard there only in those that the policy names, and none fits; write " +
+  "a row for each value";
 const ANY_TENANT = "auth denies this in any tenant that fits, and also where " +
-  "only the part of an object after a : matches; name each tenant";
+  "only the part of an object after a : matches; if that is too much, " +
+  "write a row for each tenant";
 const LITERAL_TENANT = "auth takes the tenant of a role literally, where " +
   "Casbin in Go may read a pattern; write a line for each tenant";
 const WORD_ONLY = "Casbin also allows any action that has more text around " +
@@ -25,18 +37,41 @@ const WORD_ONLY = "Casbin also allows any action that has more text around " +
   "regular expression as ^word$";
 const NAMED_ACTIONS = "Casbin also denies any action that has more text " +
   "around this word, and auth only those that this policy allows; write each " +
-  "action in full, and in a regular expression as ^word$";
+  "action that must be denied in full, and in a regular expression as ^word$";
 
 /** The rules in the terms that facts have, and the users that they are about. */
 export function expand(
   source: Source,
   rules: Rule[],
+  rolesAsUsers: boolean,
 ): { rules: Rule[]; users: Set<string> } {
   const expansion = new Expansion(source, rules);
-  const users = expansion.spellRoles();
+  const users = expansion.spellRoles(rolesAsUsers);
   expansion.spellScopes();
   expansion.spellActions();
   return { rules: expansion.rules, users };
+}
+
+/**
+ * The reading of the request under which the fewest allow rules are cut down or
+ * refused. Only the object keeps its wildcards and may hold a colon, so that
+ * decides between `res` and `obj`. In a tie the usual reading stays.
+ */
+export function bestRequest(model: Model, rules: Rule[]): Request {
+  const losses = ({ scopes, object }: Request): number =>
+    rules.filter(({ deny, terms }) =>
+      scopes.some((field, at) => {
+        const term = terms[field];
+        if (term && term.kind !== "pattern") return term.text.includes(":");
+        const rest = [...scopes.slice(at), object];
+        return !deny && !rest.every((field) => isOpen(terms[field]));
+      })
+    ).length;
+  let best = model.request;
+  for (const other of model.otherRequests) {
+    if (losses(other) < losses(best)) best = other;
+  }
+  return best;
 }
 
 class Expansion {
@@ -49,7 +84,7 @@ class Expansion {
   }
 
   /** Leaves only roles that are domains or types, each in a known tenant. */
-  spellRoles(): Set<string> {
+  spellRoles(rolesAsUsers: boolean): Set<string> {
     const source = this.#source;
     const { matcher, request: { subject } } = source.model;
     const grouped = new Set(
@@ -83,6 +118,9 @@ class Expansion {
 
     const subjects = this.rules.map(({ terms }) => terms[subject]);
     const users = usersIn(source, subjects.filter((term) => !ifUser.has(term)));
+    if (rolesAsUsers) {
+      for (const role of subjectRoles(source)) users.add(role);
+    }
     this.rules = this.rules.filter((_, at) =>
       !ifUser.has(subjects[at]) || users.has(subjects[at]!.text)
     );
@@ -105,9 +143,11 @@ class Expansion {
       this.#spell(field, (term, rule, note) => {
         if (term.kind === "name") return void requireTenant(term.text);
         if (rest.every((field) => isOpen(rule.terms[field]))) return;
-        note(rule.deny ? ANY_TENANT : NAMED_TENANTS);
-        if (rule.deny) return;
-        return fitting(term, known).map((text) => withName(rule, field, text));
+        if (rule.deny) return void note(ANY_TENANT);
+        const names = fitting(term, known);
+        const name = this.#source.model.r[field];
+        note(names.length > 0 ? NAMED_TENANTS : `r.${name} ${NO_TENANT}`);
+        return names.map((text) => withName(rule, field, text));
       });
     });
   }
@@ -132,7 +172,7 @@ class Expansion {
         throw invalid(
           "Casbin denies any action that has more text around this one, and " +
             `line ${all.line} of ${show(all.path)} would allow those here; ` +
-            "write it in full, as ^word$",
+            "write each action that must be denied in full, as ^word$",
         );
       }
       note(NAMED_ACTIONS, term.word);

@@ -28,7 +28,7 @@ const PLAIN = /^(?::[\w:-]+|\{[a-z_][\w-]*\})$/i;
 
 const MID_SEGMENT = "Casbin in Go reads a placeholder inside a segment, and " +
   "Node does not, so auth allows only what both do and denies what either " +
-  "does; start the placeholder after a /";
+  "does; write a row for each value";
 const EQUAL_PARTS = "auth denies this whether or not the placeholders of one " +
   "name are equal; give them different names";
 const QUERY = "auth denies a name whose ? falls within a wildcard of this " +
@@ -92,8 +92,8 @@ function sourcesOf(
     node.includes(`/${opener}`) || by === "keyMatch4" && disputed.length > 0
   ) {
     throw invalid(
-      "Casbin's versions disagree on this placeholder; write one at " +
-        "most in a segment, at its start",
+      "Casbin's versions disagree on this placeholder, as it does not fill " +
+        "a segment from its start; write a row for each value",
     );
   }
   if (disputed.length === 0) return [`^${node}$`];
@@ -122,7 +122,7 @@ function requireCaptures(
   if (deny) return warn(EQUAL_PARTS);
   throw invalid(
     "no pattern can require two segments to be equal; write a row for each " +
-      "value, or compare them in the application",
+      "value",
   );
 }
 

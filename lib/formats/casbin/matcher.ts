@@ -49,7 +49,13 @@ const FUNCTION = /^(?:keyMatch[2-5]?|regexMatch)$/;
 /** Go or Node rewrites these even between quotes, or reads them as a date. */
 const REWRITTEN =
   /^\d{4}-\d\d-\d\d|["'\\[\]]|\$[$&`<]|(?:^|[\s()|&,=!><+*/-])[rp]\d*\./;
-const IN_CODE = "check that in the application, and take it out of the matcher";
+
+/**
+ * The advice for a test that cannot be imported. Dropping the test, or swapping
+ * it for a similar one, would allow requests that Casbin denies.
+ */
+export const SPELL_OUT = "write a row for each value that passes the test, " +
+  "deny rows too, and compare with ==";
 
 /** The matcher's tree. Refuses what no fact could stand for. */
 export function parseMatcher(text: string, words: Vocabulary): Expression {
@@ -135,7 +141,9 @@ function operandOf(token: string, words: Vocabulary): Operand | undefined {
   const [of, name, attribute] = token.split(".");
   if (of !== "r" && of !== "p" || !name) return undefined;
   if (attribute !== undefined) {
-    throw invalid(`attributes such as ${token} are not supported; ${IN_CODE}`);
+    throw invalid(
+      `attributes such as ${token} are not supported; ${SPELL_OUT}`,
+    );
   }
   const field = words[of].indexOf(name);
   if (field !== -1) return { of, field };
@@ -149,8 +157,8 @@ function argumentsOf(name: string, { roles }: Vocabulary): number {
     /^g\d*$/.test(name)
       ? `${name} is not defined; add it to [role_definition]`
       : name === "globMatch"
-      ? "Casbin's versions disagree on globMatch; use keyMatch2, or SetPattern"
-      : `the matcher function ${name} is not supported; ${IN_CODE}`,
+      ? `Casbin's versions disagree on globMatch; ${SPELL_OUT}`
+      : `the matcher function ${name} is not supported; ${SPELL_OUT}`,
   );
 }
 
@@ -164,7 +172,7 @@ function callOf(by: string, count: number, operands: Operand[]): Comparison {
   }
   throw invalid(
     `${by} must compare a field of r with a field of p or a quoted text` +
-      `${by === "==" ? "" : ", in that order"}; otherwise ${IN_CODE}`,
+      `${by === "==" ? "" : ", in that order"}; otherwise ${SPELL_OUT}`,
   );
 }
 
@@ -176,7 +184,7 @@ function equalityOf(a: Operand, b: Operand, equal: boolean): Expression {
   if (equal) return callOf("==", 2, [left, right]);
   throw invalid(
     "!= must compare a field of p with a quoted text; to keep someone out, " +
-      "use a deny row",
+      "use a deny row, under the effect allow and not deny",
   );
 }
 
@@ -191,7 +199,8 @@ function requireSingleTests(expression: Expression, names: string[]): void {
     if (twice) {
       throw invalid(
         `&& joins two tests of r.${names[twice.field]}, and a rule can ` +
-          "have only one; keep one, and check the other in the application",
+          "have only one; write a row for each value that passes both, deny " +
+          "rows too, and compare with ==",
       );
     }
     earlier.push(...tests);

@@ -4,14 +4,17 @@ import { atLine, type Input, invalid } from "../input.ts";
 import { linesFor } from "../lines.ts";
 import type { Numbered } from "../lines.ts";
 import type { Comparison, Expression, Vocabulary } from "./matcher.ts";
+import { SPELL_OUT } from "./matcher.ts";
 import { comparisonsIn, parseMatcher, QUOTED, rowFieldsIn } from "./matcher.ts";
 import type { Origin } from "./notes.ts";
-import { type Request, requestOf } from "./request.ts";
+import { type Request, requestsOf } from "./request.ts";
 
 /** What the lines of a policy mean. Its origin is the matcher's line. */
 export interface Model extends Origin, Vocabulary {
   matcher: Expression;
   request: Request;
+  /** Readings with another field as the object. The rows decide between them. */
+  otherRequests: Request[];
   /** Whether a request needs an allow row. */
   needsAllow: boolean;
   /** Whether a deny row stops it. */
@@ -67,10 +70,22 @@ export function parseModel(input: Input): Model {
       throw invalid("the matcher reads no field of p; compare r with p in it");
     }
     const tests = comparisonsIn(matcher);
-    const request = requestOf(words.r, tests);
+    const requests = requestsOf(words.r, tests);
+    const possible = requests.filter(({ object }) =>
+      tests.every(({ by, field }) => by !== "keyMatch5" || field === object)
+    );
+    const [request = requests[0], ...otherRequests] = possible;
     for (const test of tests) requireFit(test, tests, request, words.r);
     if (request.subject !== -1) {
-      return { path, line, ...words, ...effect, matcher, request };
+      return {
+        path,
+        line,
+        ...words,
+        ...effect,
+        matcher,
+        request,
+        otherRequests,
+      };
     }
     throw invalid("r has no subject, and every check needs a user; add sub");
   });
@@ -105,8 +120,9 @@ function definitionsIn(input: Input): Map<string, Definition> {
         fail(`unknown section ${section}; correct its name, or delete it`);
     } else if (key.replace(/(?<=^g)[2-9]$/, "") !== own) {
       fail(`${key} is not supported in this section; move it, or delete it`);
-    } else if (definitions.has(key)) fail(`${key} is defined twice; keep one`);
-    else definitions.set(key, { line, value });
+    } else if (definitions.has(key)) {
+      fail(`${key} is defined twice; keep the last, as Casbin does`);
+    } else definitions.set(key, { line, value });
   }
   return definitions;
 }
@@ -130,7 +146,7 @@ function widthOf(roles: string): number {
   if (/^_,_(?:,_)?$/.test(roles)) return roles.split(",").length;
   throw invalid(
     "roles must be _, _ or _, _, _: conditions are not supported; for a " +
-      "role that ends, use --until with SetDomain",
+      "role that ends, replace its line by SetDomain with --until",
   );
 }
 
@@ -141,7 +157,7 @@ function effectOf(effect: string): Pick<Model, "needsAllow" | "heedsDeny"> {
   throw invalid(
     /priority/i.test(effect)
       ? "priorities are not supported, as a denial always wins here; use " +
-        "allow and not deny, and delete the deny rows that are overridden"
+        "allow and not deny, and keep every deny row"
       : "the effect must be some(where (p.eft == allow)), " +
         "!some(where (p.eft == deny)), or both joined by &&",
   );
@@ -159,7 +175,7 @@ function requireFit(
     other.tenant?.of === "r" && other.tenant.field === field
   );
   if (by === "keyMatch5" && (field !== object || isTenant)) {
-    throw invalid(`keyMatch5 is for the object; use keyMatch3 on ${name}`);
+    throw invalid(`keyMatch5 is for the object, not ${name}; ${SPELL_OUT}`);
   }
   const isShared = by[0] === "g" && field === subject &&
     tests.some((other) => other.by === by && other.field !== field);

@@ -36,6 +36,14 @@ export class Notes {
     }
   }
 
+  /** The latest warning that was first noted for this line, if there is one. */
+  latestAt({ path, line }: Origin): string | undefined {
+    const found = [...this.#entries].findLast(([, { first }]) =>
+      first.path === path && first.line === line
+    );
+    return found?.[0];
+  }
+
   /** Gives each warning with its first line, and a count of the others. */
   report(warn: Warn): void {
     for (

@@ -32,9 +32,10 @@ const ATOM = new RegExp(
 const QUANTIFIER = /(?:[*+?]\??)?/y;
 
 const LIVE_DOT = "Casbin lets this . match any character; auth does so in a " +
-  "deny row, and in an allow row takes only a dot; for a dot, write \\.";
+  "deny row, and in an allow row takes only a dot; if only a dot is meant, " +
+  "write \\.";
 const REPEATED = "Casbin repeats what stands before this * or +, and auth " +
-  "takes it once at most; for any text, write .*";
+  "takes it once at most; write .* only if any text is meant";
 const DENIES_MORE = "auth denies any text where Casbin repeats or counts " +
   "characters; write .* to say so";
 
@@ -72,8 +73,8 @@ export function readRegex(
 ): Reading {
   if (/^\^?\*/.test(source)) {
     throw invalid(
-      "a regular expression cannot start with *; write .*, or compare the " +
-        'field with "*" first in the matcher',
+      "a regular expression cannot start with *; write .* only if any text " +
+        "is meant, as Casbin allows nothing by this row",
     );
   }
   let at = 0;

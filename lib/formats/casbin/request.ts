@@ -17,8 +17,12 @@ const NAMES = [
   /^(?:dom|domain|tenant|org|organi[sz]ation)(?:_?id)?$/i,
 ];
 
-/** Goes by a field's name, then by how it is compared, then by its place. */
-export function requestOf(names: string[], tests: Comparison[]): Request {
+/**
+ * The ways to read a request, the usual one first. There are others only if
+ * several fields are named like an object, as in `sub, res, act, obj`, and a
+ * later one is compared with a pattern.
+ */
+export function requestsOf(names: string[], tests: Comparison[]): Request[] {
   const free = new Set(names.keys());
   const take = (fields: number[]): number | undefined =>
     fields.find((field) => free.delete(field));
@@ -49,12 +53,16 @@ export function requestOf(names: string[], tests: Comparison[]): Request {
       take([...free].reverse());
   }
   object ??= take([...free].reverse()) ?? tenant;
-  const parts = [subject, object, action];
-  const scopes = [...names.keys()].filter((field) => !parts.includes(field));
-  return {
-    subject: subject ?? -1,
-    object: object ?? -1,
-    action: action ?? -1,
-    scopes,
-  };
+  const otherObjects = objects.filter((field) =>
+    free.has(field) && comparedBy(/Match/).includes(field)
+  );
+  return [object, ...otherObjects].map((object) => {
+    const parts = [subject, object, action];
+    return {
+      subject: subject ?? -1,
+      object: object ?? -1,
+      action: action ?? -1,
+      scopes: [...names.keys()].filter((field) => !parts.includes(field)),
+    };
+  });
 }

@@ -74,7 +74,7 @@ export class Graph {
       if (far !== undefined) {
         const cause = `${show(far)} is more than ${DEPTH} links from ` +
           `${show(member)}: Casbin stops there, and auth would go on; ` +
-          "shorten the chain";
+          "cut the chain, or shorten it only if that role is meant to apply";
         throw atLine(invalid(cause), links[0].path, links[0].line);
       }
       cleared.add(key);

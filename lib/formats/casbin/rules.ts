@@ -48,7 +48,7 @@ const NO_EFFECT = "under this model's effect the row neither allows nor " +
   "denies, in Casbin or here; correct it, or delete it";
 const SHUT_OUT = "a test that reads no row, such as a superuser's, matches " +
   "every deny row too, so Casbin denies those requests, and so does auth; " +
-  "use an allow row instead";
+  "only if that is not meant, use an allow row instead";
 
 /** Whether a term holds for every name. */
 export function isOpen(term: Term | undefined): boolean {
@@ -183,7 +183,8 @@ function compare(
     ) {
       throw invalid(
         "all operations would include those with a line break, which this " +
-          'may not match; use regexMatch on .* or || p.act == "*"',
+          "may not match; write the actions in full, or use regexMatch on .* " +
+          "only if those are meant too",
       );
     }
     return shapes;

@@ -17,6 +17,8 @@ export interface Row extends Origin {
 export interface Source {
   model: Model;
   rows: Row[];
+  /** The first line of any kind, unless the policy is empty. */
+  firstLine: Origin | undefined;
   /** Only those that the matcher uses. */
   graphs: Graphs;
   notes: Notes;
@@ -33,12 +35,19 @@ export function readSource(
   warn?: Warn,
 ): Source {
   const { path } = input;
-  const source: Source = { model, rows: [], graphs: new Map(), notes };
+  const lines = readRows(input, warn);
+  const firstLine = lines[0] && { path, line: lines[0].line };
+  const source: Source = {
+    model,
+    rows: [],
+    firstLine,
+    graphs: new Map(),
+    notes,
+  };
   for (const { by } of comparisonsIn(model.matcher)) {
     if (model.roles.has(by)) source.graphs.set(by, new Map());
   }
   const needed = neededIn(model);
-  const lines = readRows(input, warn);
   if (lines.length === 0) warn?.(path, 1, NO_ROWS);
   for (const { line, cells: [kind, ...cells] } of lines) {
     notes.at({ path, line }, (note) => {
@@ -77,6 +86,12 @@ export function graphsOn({ model, graphs }: Source, field: number): Graph[] {
   return [...graphs]
     .filter(([by]) => tests.some((t) => t.by === by && t.field === field))
     .flatMap(([, byTenant]) => [...byTenant.values()]);
+}
+
+/** The names that are roles of subjects, in any tenant. */
+export function subjectRoles(source: Source): string[] {
+  return graphsOn(source, source.model.request.subject)
+    .flatMap(({ roles }) => [...roles.keys()]);
 }
 
 /** The graph in which a term of known tenant is a role, if it is one. */
