@@ -36,9 +36,10 @@ interop: auth
 stress: auth
 	STRESS=1 $(RUN) test --allow-all --ignore=tests/interop tests
 
-# TABLES names a folder of tables to measure too; ONLY picks parts by name.
+# TABLES names a folder of tables to measure too, ONLY picks parts by name, BASE
+# names a commit to compare with, and TENANTS sizes the multi-tenant policies.
 bench: auth
-	@$(RUN) run --allow-all --v8-flags=--max-old-space-size=8192 tools/bench/main.ts "$(TABLES)" "$(ONLY)"
+	@$(RUN) run --allow-all tools/bench/main.ts "$(TABLES)" "$(ONLY)" "$(BASE)" "$(TENANTS)"
 
 install: auth
 	@tools/install.sh "$(DESTDIR)$(PREFIX)"

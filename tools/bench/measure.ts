@@ -1,6 +1,6 @@
 /** Timing, of programs and of functions. Contenders always take turns. */
 
-/** May a user do it, and the right answer. */
+/** A check, with its right answer. */
 export interface Question {
   operation: string;
   user: string;
@@ -21,7 +21,7 @@ export interface Call {
   prints: string | ((output: string) => boolean);
 }
 
-/** Medians. Memory is NaN where GNU time is missing. */
+/** What a call took. Memory is NaN where GNU time is missing. */
 export interface Cost {
   ms: number;
   megabytes: number;
@@ -32,35 +32,49 @@ const hasGnuTime = new Deno.Command("sh", {
   args: ["-c", `${GNU_TIME.join(" ")} true`],
 }).outputSync().success;
 
-/** Runs a program and checks its answer. Gives its time and standard error. */
+/**
+ * Runs a program, and gives its time and its standard error. If it prints a
+ * wrong answer, this throws, with that standard error as the cause.
+ */
 export function run({ command, prints }: Call): { ms: number; err: string } {
   const [program, ...args] = command;
   const start = performance.now();
   const { stdout, stderr } = new Deno.Command(program, { args }).outputSync();
   const ms = performance.now() - start;
-  const [out, err] = [stdout, stderr].map((b) => new TextDecoder().decode(b));
-  if (typeof prints === "string" ? out !== prints : !prints(out)) {
-    throw new Error(`${command.join(" ")}: ${(out + err).slice(0, 500)}`);
-  }
-  return { ms, err };
+  const out = new TextDecoder().decode(stdout);
+  const err = new TextDecoder().decode(stderr);
+  const isRight = typeof prints === "string" ? out === prints : prints(out);
+  if (isRight) return { ms, err };
+  throw new Error(`${command.join(" ")} printed: ${out.slice(0, 500)}`, {
+    cause: err.trim().slice(0, 500),
+  });
 }
 
-/** The cost of each contender's calls, after a round that is not counted. */
+/** The cost of one run. By itself, it is for calls that take many seconds. */
+export function costOf({ command, prints }: Call): Cost {
+  if (!hasGnuTime) return { ms: run({ command, prints }).ms, megabytes: NaN };
+  const { ms, err } = run({ command: [...GNU_TIME, ...command], prints });
+  const kilobytes = Number(err.trimEnd().split("\n").at(-1));
+  return { ms, megabytes: kilobytes / 1024 };
+}
+
+/** The median time and the median memory. */
+export function medianCost(costs: Cost[]): Cost {
+  return {
+    ms: median(costs.map(({ ms }) => ms)),
+    megabytes: median(costs.map(({ megabytes }) => megabytes)),
+  };
+}
+
+/** The median cost of each contender's calls, after a round that is not counted. */
 export function race(
   rounds: number,
   contenders: ((round: number) => Call)[],
 ): Cost[] {
-  const prefix = hasGnuTime ? GNU_TIME : [];
   return inTurns(
     rounds,
-    contenders.map((callOf) => (round) => {
-      const { command, prints } = callOf(round);
-      return run({ command: [...prefix, ...command], prints });
-    }),
-  ).map((runs) => ({
-    ms: median(runs.map(({ ms }) => ms)),
-    megabytes: median(runs.map(({ err }) => parseInt(err) / 1024)),
-  }));
+    contenders.map((callOf) => (round) => costOf(callOf(round))),
+  ).map(medianCost);
 }
 
 /** Each contender's results, after a round that is not counted. */
@@ -77,18 +91,30 @@ export function inTurns<Result>(
   return results.map((all) => all.slice(1));
 }
 
-/** The median milliseconds of each asynchronous contender, likewise. */
+/** Like {@link inTurns}, for asynchronous contenders. */
+export async function inAsyncTurns<Result>(
+  rounds: number,
+  contenders: ((round: number) => Promise<Result>)[],
+): Promise<Result[][]> {
+  const results = contenders.map((): Result[] => []);
+  for (let round = 0; round <= rounds; round++) {
+    for (const at of shuffled(contenders.length)) {
+      results[at].push(await contenders[at](round));
+    }
+  }
+  return results.map((all) => all.slice(1));
+}
+
+/** The median milliseconds that each asynchronous contender takes, in turns. */
 export async function timedInTurns(
   rounds: number,
   contenders: (() => Promise<unknown>)[],
 ): Promise<number[]> {
-  const results = contenders.map((): number[] => []);
-  for (let round = 0; round <= rounds; round++) {
-    for (const at of shuffled(contenders.length)) {
-      results[at].push(await timed(contenders[at]));
-    }
-  }
-  return results.map((all) => median(all.slice(1)));
+  const times = await inAsyncTurns(
+    rounds,
+    contenders.map((work) => () => timed(work)),
+  );
+  return times.map(median);
 }
 
 /** The milliseconds that the work takes. */
@@ -98,13 +124,18 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
-/** In a fixed order, a program can land on the same core every time. */
+/**
+ * The numbers below `count` in a random order. In a fixed order, a contender
+ * can land on the same core in every round.
+ */
 function* shuffled(count: number): Generator<number> {
   const left = [...Array(count).keys()];
-  while (left.length > 0) yield* left.splice(Math.random() * left.length, 1);
+  while (left.length > 0) {
+    yield* left.splice(Math.floor(Math.random() * left.length), 1);
+  }
 }
 
-/** Microseconds a question. Fails on a wrong answer. */
+/** The microseconds that a question takes on average. Fails on a wrong answer. */
 export function ask(check: Check, questions: Question[]): number {
   const start = performance.now();
   for (const { operation, user, object, allowed } of questions) {
@@ -117,5 +148,5 @@ export function ask(check: Check, questions: Question[]): number {
 
 /** The middle value. */
 export function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }

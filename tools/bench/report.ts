@@ -15,22 +15,35 @@ export function table(header: string[], rows: string[][]): void {
 
 /** A number to three digits. */
 export function round(value: number): string {
+  if (Number.isNaN(value)) return "not run";
   return value.toLocaleString("en", { maximumSignificantDigits: 3 });
+}
+
+/** Milliseconds as minutes and seconds. */
+export function duration(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  if (seconds < 60) return `${seconds} s`;
+  return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
 /** A ratio, with the most that it should be. */
 export function ratio(value: number, most?: number): string {
   if (Number.isNaN(value)) return "not measured";
   const text = `${value.toFixed(2)}×`;
-  if (most === undefined) return text;
+  return most === undefined ? text : withLimit(text, value, most);
+}
+
+/** The text of a figure, and whether the figure is within its limit. */
+export function withLimit(text: string, value: number, most: number): string {
+  if (Number.isNaN(value)) return text;
   return `${text} (${value <= most ? "within" : "MISSES"} ${most})`;
 }
 
-/** A row with a base, a measurement, and their ratio. */
+/** A row with a reference, a measurement, and their ratio. */
 export function comparison(
   name: string,
-  [base, own]: number[],
+  [reference, own]: number[],
   most?: number,
 ): string[] {
-  return [name, round(base), round(own), ratio(own / base, most)];
+  return [name, round(reference), round(own), ratio(own / reference, most)];
 }

@@ -2,19 +2,17 @@
 import { Auth, hashPassword } from "../../../lib/mod.ts";
 import {
   ask,
+  costOf,
   inTurns,
   median,
-  race,
   run,
   timed,
   timedInTurns,
 } from "../measure.ts";
-import { comparison, round, table } from "../report.ts";
+import { comparison, round, table, withLimit } from "../report.ts";
 import { times, type Workloads } from "../workloads.ts";
 
-const LIB = new URL("../../../lib", import.meta.url).href;
-
-/** The targets for a service. */
+/** What a service does with accounts, each beside its nearest floor. */
 export async function accounts(workloads: Workloads): Promise<void> {
   const { questions, ...shape } = workloads.shape(1e5);
   const dir = workloads.copy(shape.dir);
@@ -39,7 +37,8 @@ export async function accounts(workloads: Workloads): Promise<void> {
       auth.update((policy) => policy.removeAccess("edit", "group1", "type1"))
     );
   };
-  const [atRest, underLoad]: number[][] = [[], []];
+  const atRest: number[] = [];
+  const underLoad: number[] = [];
   for (let at = 0; at < 21; at++) atRest.push(await revocation());
   let left = 200;
   const signUps = times(left, async (at) => {
@@ -65,7 +64,7 @@ export async function accounts(workloads: Workloads): Promise<void> {
     () => ask((_, user) => auth.isLoggedIn(user, stamps.get(user)), loggedIn),
   ]).map(median);
 
-  table(["Accounts", "Base", "Measured", "Ratio"], [
+  table(["Accounts", "Reference", "Measured", "Ratio"], [
     comparison("300 changes at once, over one, ms", burst, 10),
     comparison(
       "A revocation during 200 sign-ups, over one at rest, ms",
@@ -74,49 +73,27 @@ export async function accounts(workloads: Workloads): Promise<void> {
     ),
     comparison("isLoggedIn, over Auth.canAccess, µs", checks, 2),
   ]);
-  memory(workloads, dir, users);
+  memory(dir, users);
 }
 
-function memory(workloads: Workloads, dir: string, users: string[]): void {
-  const script = (lines: string[]): string[] => [
-    ...[Deno.execPath(), "run", "--no-config", "-RW", "--v8-flags=--expose-gc"],
-    workloads.write("script.js", lines),
+/** Peak memory under bursts of log-ins, and the throttle's under a flood. */
+function memory(dir: string, users: string[]): void {
+  const script = (name: string): string[] => [
+    Deno.execPath(),
+    ...["run", "--no-config", "-RW", "--v8-flags=--expose-gc"],
+    `${import.meta.dirname}/../programs/${name}`,
   ];
-  const bursts = script([
-    `import { Auth } from "${LIB}/mod.ts";`,
-    `const [auth, users] = [Auth.open(${JSON.stringify(dir)}), ${
-      JSON.stringify(users)
-    }];`,
-    "while (users.length > 0) {",
-    '  const stamps = await Promise.all(users.splice(0, 50).map((user) => auth.logIn(user, "p")));',
-    "  console.log(stamps.every(Boolean));",
-    "}",
-  ]);
-  const [{ megabytes, ms }] = race(1, [
-    () => ({ command: bursts, prints: "true\n".repeat(3) }),
-  ]);
-
-  // Without the hashing, which would take half a day.
-  const flood = script([
-    `import { Throttle } from "${LIB}/accounts/throttle.ts";`,
-    "const throttle = new Throttle();",
-    "const fail = (name) => throttle.attempt(name, async () => {}).catch(({ code }) => code);",
-    "const used = () => (gc(), Deno.memoryUsage().heapUsed / 2 ** 20);",
-    'for (let at = 0; at < 5; at++) await fail("ann");',
-    "const before = used();",
-    "for (let at = 0; at < 1e6; at++) await fail(`name${at}`);",
-    "console.error(used() - before);",
-    'await fail("ann");',
-    'console.log(await fail("ann"));',
-  ]);
-  const grown = parseFloat(
-    run({ command: flood, prints: "too_many_attempts\n" }).err,
-  );
-  table(["Memory", "MB"], [
-    [
-      `Peak through three bursts of 50 log-ins, which took ${round(ms)} ms`,
-      `${round(megabytes)} (${megabytes <= 200 ? "within" : "MISSES"} 200)`,
-    ],
-    ["The throttle after a million names", round(grown)],
+  const { megabytes, ms } = costOf({
+    command: [...script("log_in_bursts.ts"), dir, ...users],
+    prints: "true\n".repeat(3),
+  });
+  const flood = run({
+    command: script("throttle_flood.ts"),
+    prints: "too_many_attempts\n",
+  });
+  table(["Log-ins", "Measured"], [
+    ["Three bursts of 50, ms", round(ms)],
+    ["Their peak memory, MB", withLimit(round(megabytes), megabytes, 200)],
+    ["The throttle after a million names, MB", round(parseFloat(flood.err))],
   ]);
 }

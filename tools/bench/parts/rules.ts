@@ -1,24 +1,73 @@
 /** What grants, denials and ends cost. */
 import { Auth } from "../../../lib/mod.ts";
-import { ask, inTurns, median, race } from "../measure.ts";
+import { checkEntry, contest, type Entry, libraries } from "../contest.ts";
+import { ask, inTurns, median } from "../measure.ts";
 import { comparison, table } from "../report.ts";
-import { auth, canAccess, tenth, times, type Workloads } from "../workloads.ts";
+import { auth, tenth, times, type Workloads } from "../workloads.ts";
 
 /** 100,000 users, with a million grants, 1,000 denials and a tenth ending. */
-export function rules(workloads: Workloads): void {
+export async function rules(workloads: Workloads): Promise<void> {
   const plain = workloads.shape(1e5);
-  const dir = workloads.imported([
-    ...plain.files,
-    // A tenth of them are on the objects that are asked about.
+  const name = "a million grants";
+  const dir = workloads.imported([...plain.files, ...ruleTables(workloads)]);
+  const calls = contest(workloads, 31, [
+    checkEntry(plain),
+    checkEntry({ ...plain, name, dir }),
+  ]).map(({ ms }) => ms);
+
+  using stack = new DisposableStack();
+  const opened = [
+    stack.use(Auth.open(plain.dir)),
+    ...(await libraries(workloads, dir)).map(({ Auth, dir }) =>
+      stack.use(Auth.open(dir))
+    ),
+  ];
+  const warm = (row: string, checkers: Pick<Auth, "canAccess">[]): string[] => {
+    const [without, own, base] = inTurns(
+      21,
+      checkers.map((checker) => () =>
+        ask(checker.canAccess.bind(checker), plain.questions)
+      ),
+    ).map(median);
+    workloads.base?.record(`${row}, ${name}, µs`, [base, own], 1.1);
+    return comparison(`${row}, over one without, µs`, [without, own], 2);
+  };
+  const checkRows = [
+    warm("A snapshot's check", opened.map((one) => stack.use(one.snapshot()))),
+    warm("Auth.canAccess", opened),
+  ];
+  stack.dispose();
+
+  const write = (words: (round: number) => string[]): Entry => ({
+    name: `${words(0)[0]}, ${name}`,
+    dir,
+    call: (dir, round) => auth(dir, words(round)),
+  });
+  const [set, user, object] = contest(workloads, 9, [
+    write((round) => ["SetDomain", `user${round}`, "more"]),
+    write((round) => ["RemoveUser", `user${50_000 + round}`]),
+    write((round) => ["RemoveObject", `data${round}`]),
+  ]).map(({ ms }) => ms);
+  table(["Grants, denials and ends", "Reference", "Measured", "Ratio"], [
+    comparison("A whole CanAccess, over one without, ms", calls, 1.15),
+    ...checkRows,
+    comparison("RemoveUser, over SetDomain, ms", [set, user], 3),
+    comparison("RemoveObject, over SetDomain, ms", [set, object], 3),
+  ]);
+}
+
+function ruleTables(workloads: Workloads): string[] {
+  const grant = (at: number): string => {
+    // A tenth of the grants are on the objects that are asked about.
+    const object = at < 1e5 ? `data${at % 1000}` : `file${at}`;
+    return `edit,user${at % 1e5},${object},allow`;
+  };
+  const membership = (at: number): string =>
+    `user${at * 10},group${tenth(at * 10)},${30 + at}d`;
+  return [
     workloads.write("grants.csv", [
       "operation,user,object,effect",
-      ...times(
-        1e6,
-        (at) =>
-          `edit,user${at % 1e5},${
-            at < 1e5 ? `data${at % 1000}` : `file${at}`
-          },allow`,
-      ),
+      ...times(1e6, grant),
     ]),
     workloads.write("denials.csv", [
       "operation,domain,type,effect",
@@ -26,41 +75,7 @@ export function rules(workloads: Workloads): void {
     ]),
     workloads.write("ends.csv", [
       "user,domain,until",
-      ...times(
-        1e4,
-        (at) => `user${at * 10},group${tenth(at * 10)},${30 + at}d`,
-      ),
+      ...times(1e4, membership),
     ]),
-  ]);
-  const calls = race(101, [canAccess(plain), canAccess({ ...plain, dir })]).map(
-    ({ ms }) => ms,
-  );
-
-  using stack = new DisposableStack();
-  const policies = [plain.dir, dir].map((dir) => stack.use(Auth.open(dir)));
-  const warm = (checkers: Pick<Auth, "canAccess">[]): number[] =>
-    inTurns(
-      41,
-      checkers.map((one) => () =>
-        ask(one.canAccess.bind(one), plain.questions)
-      ),
-    ).map(median);
-  const snapshots = warm(
-    policies.map((policy) => stack.use(policy.snapshot())),
-  );
-  const live = warm(policies);
-  stack.dispose();
-
-  const [set, user, object] = race(21, [
-    (at) => auth(dir, ["SetDomain", `user${at}`, "more"]),
-    (at) => auth(dir, ["RemoveUser", `user${50_000 + at}`]),
-    (at) => auth(dir, ["RemoveObject", `data${at}`]),
-  ]).map(({ ms }) => ms);
-  table(["With the new rules", "Base", "Measured", "Ratio"], [
-    comparison("A whole CanAccess, over one without, ms", calls, 1.15),
-    comparison("A snapshot's check, over one without, µs", snapshots, 2),
-    comparison("Auth.canAccess, over one without, µs", live, 2),
-    comparison("RemoveUser, over SetDomain, ms", [set, user], 3),
-    comparison("RemoveObject, over SetDomain, ms", [set, object], 3),
-  ]);
+  ];
 }

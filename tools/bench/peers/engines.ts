@@ -2,6 +2,7 @@
 import { createMongoAbility, type MongoAbility } from "@casl/ability";
 import * as cedarWasm from "@cedar-policy/cedar-wasm/nodejs";
 import { newEnforcer, newModelFromString } from "casbin";
+import { append } from "../../../lib/collections/maps.ts";
 import type { PolicyView, Right } from "../../../lib/mod.ts";
 import type { Check, Question } from "../measure.ts";
 
@@ -33,7 +34,7 @@ export function floor({ domainsOf, typesOf, rights }: Facts): Check {
 export function casl({ domainsOf, typesOf, rights }: Facts): Check {
   const rulesOf = new Map<string, { action: string; subject: string }[]>();
   for (const { operation, domain, type } of rights) {
-    rulesOf.getOrInsert(domain, []).push({ action: operation, subject: type });
+    append(rulesOf, domain, { action: operation, subject: type });
   }
   const abilities = new Map<string, MongoAbility>();
   for (const [user, domains] of domainsOf) {
@@ -50,7 +51,7 @@ export function casl({ domainsOf, typesOf, rights }: Facts): Check {
   };
 }
 
-/** A Casbin model file with the matcher. */
+/** The lines of a Casbin model, with these roles and this test of the object. */
 export function casbinModel(roles: string[], objects: string): string[] {
   return [
     "[request_definition]",
@@ -98,12 +99,12 @@ export function cedar({ domainsOf, typesOf, rights }: Facts): Check {
   const entity = (
     type: string,
     id: string,
-    of: string,
-    ids: string[] = [],
+    parentType: string,
+    parents: string[] = [],
   ) => ({
     uid: { type, id },
     attrs: {},
-    parents: ids.map((id) => ({ type: of, id })),
+    parents: parents.map((id) => ({ type: parentType, id })),
   });
   return (operation, user, object) => {
     const principal = entity("User", user, "Domain", domainsOf.get(user));

@@ -1,0 +1,31 @@
+/** The parts of the benchmark, under the names that `ONLY` takes. */
+import { accounts } from "./parts/accounts.ts";
+import { harderCalls, wholeCalls } from "./parts/calls.ts";
+import { casbinImport } from "./parts/casbin.ts";
+import { afterWrite, liveChecks, patterns } from "./parts/checks.ts";
+import { growth } from "./parts/growth.ts";
+import { postgres } from "./parts/postgres.ts";
+import { rules } from "./parts/rules.ts";
+import { snapshotChecks } from "./parts/snapshot.ts";
+import { longHistory, writes } from "./parts/writes.ts";
+import type { Workloads } from "./workloads.ts";
+
+/** A part prints its tables, and throws if it meets a wrong answer. */
+type Part = (workloads: Workloads) => void | Promise<void>;
+
+/** In the order of a whole run. */
+export const PARTS: Record<string, Part> = {
+  calls: wholeCalls,
+  harder: harderCalls,
+  writes,
+  history: longHistory,
+  snapshot: snapshotChecks,
+  live: liveChecks,
+  reload: afterWrite,
+  patterns,
+  rules,
+  accounts,
+  growth,
+  casbin: casbinImport,
+  postgres,
+};

@@ -1,0 +1,99 @@
+/** A snapshot's `canAccess`, beside other engines. */
+import { Auth } from "../../../lib/mod.ts";
+import { libraries } from "../contest.ts";
+import { ask, type Check, inTurns, median, type Question } from "../measure.ts";
+import { casbin, casl, cedar, factsOf, floor } from "../peers/engines.ts";
+import { ratio, round, table } from "../report.ts";
+import { times, type Workload, type Workloads } from "../workloads.ts";
+
+/** Where a snapshot's rows land in memory moves its time by up to a third. */
+const SNAPSHOTS = 7;
+const PASSES = 11;
+/** How many questions the engines get that take milliseconds for one. */
+const FEW = 40;
+/** Cedar's WebAssembly is not given more policies than this. */
+const CEDAR_RIGHTS = 100_000;
+
+/** Prints a column for each workload. */
+export async function snapshotChecks(workloads: Workloads): Promise<void> {
+  const loads = [
+    workloads.shape(1e3),
+    workloads.shape(1e5),
+    ...workloads.given(),
+  ];
+  const columns: Record<string, string>[] = [];
+  for (const load of loads) columns.push(await columnFor(workloads, load));
+  table(
+    ["One check, µs", ...loads.map(({ name }) => name)],
+    Object.keys(columns[0]).map((row) => [
+      row,
+      ...columns.map((column) => column[row]),
+    ]),
+  );
+}
+
+async function columnFor(
+  workloads: Workloads,
+  { name, dir, questions }: Workload,
+): Promise<Record<string, string>> {
+  using source = Auth.open(dir);
+  using lists = source.snapshot();
+  const facts = factsOf(lists, questions);
+  const lookUps = floor(facts);
+  const abilities = casl(facts);
+  const known = questions.map((question) => ({
+    ...question,
+    allowed: lookUps(question.operation, question.user, question.object),
+  }));
+
+  const builds = await libraries(workloads, dir);
+  const firstPasses = inTurns(
+    5,
+    builds.map(({ Auth, dir }) => () => {
+      using auth = Auth.open(dir);
+      using view = auth.snapshot();
+      return ask(view.canAccess.bind(view), questions);
+    }),
+  ).map(median);
+
+  const trials = times(SNAPSHOTS, () => {
+    using stack = new DisposableStack();
+    const snapshots = builds.map(({ Auth, dir }): Check => {
+      const view = stack.use(stack.use(Auth.open(dir)).snapshot());
+      return view.canAccess.bind(view);
+    });
+    return inTurns(PASSES, [
+      () => ask(lookUps, known),
+      () => ask(abilities, questions),
+      ...snapshots.map((check) => () => ask(check, questions)),
+    ]).map(median);
+  });
+  const [least, caslTime, own, base] = times(
+    trials[0].length,
+    (at) => median(trials.map((trial) => trial[at])),
+  );
+  const [ownFirst, baseFirst] = firstPasses;
+  workloads.base?.record(`A snapshot's check, ${name}, µs`, [base, own], 1.1);
+  workloads.base?.record("Its first pass, µs", [baseFirst, ownFirst], 1.1);
+
+  const few = questions.slice(0, FEW);
+  const fitsCedar = facts.rights.length <= CEDAR_RIGHTS;
+  return {
+    "Three hash look-ups (the floor)": round(least),
+    "auth, a warm snapshot": round(own),
+    "auth, a first pass, which reads the file": round(ownFirst),
+    "@casl/ability": round(caslTime),
+    "casbin": round(askSlowEngine(await casbin(facts), few)),
+    "@cedar-policy/cedar-wasm": round(
+      fitsCedar ? askSlowEngine(cedar(facts), few) : NaN,
+    ),
+    "auth over @casl/ability": ratio(own / caslTime, 1),
+  };
+}
+
+/** The median of three more passes, unless the first takes over two seconds. */
+function askSlowEngine(check: Check, questions: Question[]): number {
+  const first = ask(check, questions);
+  if (first * questions.length > 2e6) return first;
+  return median(times(3, () => ask(check, questions)));
+}
