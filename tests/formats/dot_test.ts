@@ -78,3 +78,21 @@ test(
     assertEquals(nodes.map((text) => text.split("|").length), [1, 20, 20]);
   },
 );
+
+test("a suspended user is marked wherever drawn", needsGraphviz, async () => {
+  using scratch = new Scratch();
+  using auth = Auth.open(scratch.dir);
+  await auth.update((policy) => {
+    for (const user of ["bo", "cy", ...range(40).map((at) => `u${at}`)]) {
+      policy.add({ kind: "user", names: [user] });
+      policy.grant("read", user, "memo");
+    }
+    policy.suspendUser("bo");
+  });
+  const nodesAround = async (name) =>
+    (await drawn(scratch, `--around ${name}`)).nodes;
+  assertEquals(await nodesAround("bo"), ["bo|(suspended)", "memo"]);
+  assertEquals(await nodesAround("cy"), ["cy", "memo"]);
+  // The others share a box, and bo does not.
+  assertEquals((await nodesAround("memo"))[0], "bo|(suspended)");
+});

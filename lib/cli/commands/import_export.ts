@@ -3,7 +3,7 @@ import { addPolicy, parsePolicy } from "../../formats/casbin/import.ts";
 import { parseModel } from "../../formats/casbin/model.ts";
 import { tablesOf, writeTables } from "../../formats/csv/export.ts";
 import { readInput } from "../../formats/input.ts";
-import { toSpiceDb } from "../../formats/spicedb.ts";
+import { toSpiceDb } from "../../formats/spicedb/export.ts";
 import { type Answer, document } from "../answer.ts";
 import type { Call } from "../command.ts";
 import { progress } from "../terminal.ts";

@@ -1,6 +1,6 @@
 /** The commands that look at changes: before, after, and at what went wrong. */
 import { AuthError } from "../../error.ts";
-import { toDot } from "../../formats/dot.ts";
+import { toDot } from "../../formats/dot/export.ts";
 import type { Preview } from "../../policy/review/preview.ts";
 import type { Snapshot } from "../../policy/snapshot.ts";
 import { quoteWords } from "../../text/strings.ts";
