@@ -67,8 +67,8 @@ unpack() (
   done
   # Deno caches the code that has run by the first wait, which only a write has.
   scratch=$(mktemp -d "$cache/unpacking.XXXXXX") || exit
-  (start --no-code-cache "$cache/$program/start.js" --dir "$scratch" SetType a t)
-  (start "$cache/$program/start.js" --dir "$scratch" SetType b t)
+  (start --no-code-cache "$cache/$program/main.js" --dir "$scratch" SetType a t)
+  (start "$cache/$program/main.js" --dir "$scratch" SetType b t)
   rm -rf "$scratch"
 ) >/dev/null 2>&1 </dev/null
 
@@ -104,9 +104,4 @@ if ! { mine "$base" && ready "$base/auth"; } && ! {
   fail 3 'cannot unpack auth; set XDG_CACHE_HOME to a folder that only you can write, with 100 MB free'
 fi
 
-# Opening the code cache takes longer than compiling the few lines of a check.
-case ${AUTH_DATABASE:+--database}$* in
-  *--at* | *--database*) ;;
-  *CanAccess*) start --no-code-cache "$cache/$program/main.js" "$@" ;;
-esac
-start "$cache/$program/start.js" "$@"
+start "$cache/$program/main.js" "$@"

@@ -11,7 +11,8 @@ import type { Change } from "../store/commit_queue.ts";
 import { show } from "../text/strings.ts";
 import { parseTime, requireFuture } from "../text/time.ts";
 import type { Answer } from "./answer.ts";
-import type { Arguments, Options } from "./options.ts";
+import type { Arguments } from "./arguments.ts";
+import type { Options } from "./options.ts";
 
 /** A command with its operands, from the command line or from a file. */
 export interface Step {
@@ -24,14 +25,17 @@ export interface Step {
   secret?: Secret;
 }
 
-/** A step, and all else that it may use. */
+/** A step, with everything that its command may need in order to run. */
 export interface Call extends Step {
   auth: Auth;
   options: Options;
   commands: readonly Command[];
   /** The state's folder, unless it is in a database. */
   dir?: string;
-  /** Commits a change, or with `--dry-run` previews it. It may run again. */
+  /**
+   * Commits a change, or with `--dry-run` previews it. On a database, the change
+   * may run several times.
+   */
   update(change: Change<void>): Promise<void>;
   /** Absent when nobody would hear a warning. */
   warn?: Warn;
@@ -42,9 +46,12 @@ export interface Call extends Step {
 /** Answers from a snapshot. */
 export type Review = (view: Snapshot, call: Call) => Answer;
 
-/** One row of the command table. A call runs the first of its forms. */
+/**
+ * One row of the command table. A call uses the first that the command has of
+ * `print`, `review`, `loadReview`, `run` and `change`.
+ */
 export interface Command {
-  /** The name and the operands. */
+  /** The name and the operands, as the help shows them. */
   usage: string;
   /** One word, or two as in `Import csv`. */
   name: string;
@@ -53,11 +60,11 @@ export interface Command {
   summary: string;
   /** What its own help adds to the summary. */
   note?: string;
-  /** Operands for the help. */
+  /** The operands of the example in its help. */
   example?: string;
-  /** Those that it takes besides the usual ones of {@link optionsFor}. */
+  /** The options that it takes besides the usual ones of {@link optionsFor}. */
   options: (keyof Options)[];
-  /** The task under which the help shows it. */
+  /** The heading under which the help shows it. */
   group?: string;
 
   /** It changes the state, though `Apply` cannot run it. */
@@ -67,12 +74,12 @@ export interface Command {
 
   /** An answer that needs no state. */
   print?(commands: readonly Command[]): Promise<Answer>;
-  /** Anything. No answer means `Success`. */
-  run?(call: Call): Answer | Promise<Answer | void>;
   /** An answer from one state of the policy, as it will be at `--at`. */
   review?: Review;
   /** The same, where code or files must be loaded first. */
   loadReview?(call: Call): Promise<Review>;
+  /** Any other work. If it gives no answer, the answer is `Success`. */
+  run?(call: Call): Answer | Promise<Answer | void>;
   /** A change, which `Apply` can make too. */
   change?(policy: Policy, step: Step): void;
 }
@@ -83,9 +90,11 @@ export function stepOf(
   { options, given, words }: Arguments,
 ): Step {
   const { command, operands } = findCommand(commands, words);
-  for (const { name } of given) {
-    if (optionsFor(command).includes(name)) continue;
-    const message = `invalid option --${name} for ${command.name}`;
+  const misplaced = given.find(({ name }) =>
+    !optionsFor(command).includes(name)
+  );
+  if (misplaced) {
+    const message = `invalid option --${misplaced.name} for ${command.name}`;
     throw new AuthError("invalid_option", message);
   }
   const qualities: Step["qualities"] = {};
@@ -145,12 +154,10 @@ export function firstWord({ name }: Command): string {
 /** Refuses any other number of operands than the command takes. */
 function requireCount(command: Command, count: number): void {
   const { operands } = command;
-  if (count < operands.filter((name) => name[0] !== "[").length) {
-    throw wrongCount("few", firstWord(command));
-  }
-  if (count > operands.length && !operands.at(-1)?.endsWith("...")) {
-    throw wrongCount("many", firstWord(command));
-  }
+  const least = operands.filter((name) => !name.startsWith("[")).length;
+  const most = operands.at(-1)?.endsWith("...") ? Infinity : operands.length;
+  if (count < least) throw wrongCount("few", firstWord(command));
+  if (count > most) throw wrongCount("many", firstWord(command));
 }
 
 function wrongCount(how: "few" | "many", name: string): AuthError {

@@ -4,9 +4,9 @@ import { FollowerStore } from "../postgres/follower_store.ts";
 import { OnDemandStore } from "../postgres/on_demand_store.ts";
 import { settingsOf } from "../postgres/settings.ts";
 import type { Step } from "./command.ts";
-import "./run.ts"; // See rarely_used.ts.
+import "./common.ts";
 
-/** The policy, whole if the command reads all of it, and else on demand. */
+/** Loads the whole policy if the command reads all of it, and else only the rows it asks for. */
 export async function openDatabase(
   url: string,
   { command, operands }: Step,

@@ -15,7 +15,8 @@ export function help(commands: readonly Command[], words: string[]): Answer {
   const chosen = words.length === 1
     ? familyOf(commands, words[0])
     : [findCommand(commands, words).command];
-  return document(chosen.flatMap((command) => ["", ...page(command)]).slice(1));
+  const pages = chosen.map((command) => page(command).join("\n"));
+  return document(pages.join("\n\n").split("\n"));
 }
 
 function overview(commands: readonly Command[]): string[] {
@@ -58,5 +59,5 @@ function page(command: Command): string[] {
 }
 
 function optionLine({ name, value, summary }: Option): string {
-  return `  ${`--${name} ${value}`.padEnd(23)}${summary}`;
+  return `  ${`--${name} ${value ?? ""}`.padEnd(23)}${summary}`;
 }

@@ -1,114 +1,80 @@
 /** The options, which stand before the command. */
-import { parseArgs } from "@std/cli/parse-args";
-import { AuthError } from "../error.ts";
-import { show } from "../text/strings.ts";
 
-/** Each option as it is typed, with a `...` if it may be repeated. */
-const SUMMARIES = {
-  "dir DIR": "Where the state lives; else AUTH_DIR, else ./tables",
-  "database URL": "Use PostgreSQL instead; else AUTH_DATABASE",
-  "json": "Answer with one JSON document",
-  "password-file FILE": "Take the password from the first line of FILE",
-  "all-operations": "Mean every operation; leave that operand out",
-  "until TIME": "Expire at TIME: 2031-01-31T17:00+01:00, or 8h from now",
-  "at TIME": "Answer as today's policy will at TIME",
-  "dry-run": "Change nothing; show the changes, and who gains and loses",
-  "by NAME": "Who makes the change, for the history",
-  "reason TEXT": "Why, for the history",
-  "around NAME": "Draw only what affects this name",
-  "direct": "List direct assignments only",
-  "ignore-column NAME...": "Ignore a column of a table; repeatable",
-  "column FROM=TO...": "Read the column FROM as TO; repeatable",
-  "split CHAR": "Read several domains, types or operations from a cell",
-  "strict": "Make every warning an error",
-  "encoding NAME": "Read files in a legacy encoding, such as windows-1252",
-  "roles-as-users": "Also make each Casbin role a user in its own domain",
-  "with-hashes": "Export password hashes too",
-  "help": "Show all commands, or explain the one that follows",
-  "version": "Show the version",
-};
+/** An option, as parsing, help and completions know it. */
+export interface Option<Name = keyof Options> {
+  name: Name;
+  /** What the help calls its value. A switch has none. */
+  value?: string;
+  /** Whether it may be given several times, each with a value. */
+  repeats?: true;
+  summary: string;
+}
 
-/** The options of a call. */
+// deno-fmt-ignore
+const TABLE = [
+  { name: "dir",            value: "DIR",     summary: "Where the state lives; else AUTH_DIR, else ./tables" },
+  { name: "database",       value: "URL",     summary: "Use PostgreSQL instead; else AUTH_DATABASE" },
+  { name: "json",                             summary: "Answer with one JSON document" },
+  { name: "password-file",  value: "FILE",    summary: "Take the password from the first line of FILE" },
+  { name: "all-operations",                   summary: "Mean every operation; leave that operand out" },
+  { name: "until",          value: "TIME",    summary: "Expire at TIME: 2031-01-31T17:00+01:00, or 8h from now" },
+  { name: "at",             value: "TIME",    summary: "Answer as today's policy will at TIME" },
+  { name: "dry-run",                          summary: "Change nothing; show the changes, and who gains and loses" },
+  { name: "by",             value: "NAME",    summary: "Who makes the change, for the history" },
+  { name: "reason",         value: "TEXT",    summary: "Why, for the history" },
+  { name: "around",         value: "NAME",    summary: "Draw only what affects this name" },
+  { name: "direct",                           summary: "List direct assignments only" },
+  { name: "ignore-column",  value: "NAME",    summary: "Ignore a column of a table; repeatable", repeats: true },
+  { name: "column",         value: "FROM=TO", summary: "Read the column FROM as TO; repeatable", repeats: true },
+  { name: "split",          value: "CHAR",    summary: "Read several domains, types or operations from a cell" },
+  { name: "strict",                           summary: "Make every warning an error" },
+  { name: "encoding",       value: "NAME",    summary: "Read files in a legacy encoding, such as windows-1252" },
+  { name: "roles-as-users",                   summary: "Also make each Casbin role a user in its own domain" },
+  { name: "with-hashes",                      summary: "Export password hashes too" },
+  { name: "help",                             summary: "Show all commands, or explain the one that follows" },
+  { name: "version",                          summary: "Show the version" },
+] as const satisfies Option<string>[];
+
+/** Every option, in the order of the help. */
+export const OPTIONS: readonly Option[] = TABLE;
+
+/** The options of one call. */
 export type Options = {
-  [
-    Key in keyof typeof SUMMARIES as Key extends `${infer Name} ${string}`
-      ? Name
-      : Key
-  ]: Key extends `${string}...` ? string[]
-    : Key extends `${string} ${string}` ? string | undefined
+  [Row in typeof TABLE[number] as Row["name"]]: Row extends { repeats: true }
+    ? string[]
+    : Row extends { value: string } ? string | undefined
     : boolean;
 };
 
-/** An option, as parsing, help and completions know it. */
-export type Option = typeof OPTIONS[number];
+/** An option as it was given, in one word: `--json` or `--dir=x`. */
+export type Flag = string;
 
-/** Every option. `value` is what its value is called, if it takes one. */
-export const OPTIONS = Object.entries(SUMMARIES).map(([usage, summary]) => {
-  const [name, value = ""] = usage.replace("...", "").split(" ");
-  return {
-    name: name as keyof Options,
-    value,
-    many: usage.endsWith("..."),
-    summary,
-  };
-});
-
-/** The arguments, split where the command starts. */
-export interface Arguments {
-  options: Options;
-  given: Option[];
-  /** The command and its operands, verbatim. */
-  words: string[];
-  /** Not thrown, so that `--json` holds for it too. */
-  mistake?: AuthError;
-  /** The first flag that is no option. */
-  unknown?: string;
+/** `--dir` for `--dir=x`. */
+export function withoutValue(flag: Flag): string {
+  return flag.split("=", 1)[0];
 }
 
-/** Reads the options. `parseArgs` sees them only, since it alters operands. */
-export function parseArguments(args: readonly string[]): Arguments {
+/** The option that a flag gives, if there is one of that name. */
+export function optionOf(flag: Flag): Option | undefined {
+  const typed = withoutValue(flag);
+  return OPTIONS.find(({ name }) => typed === `--${name}`);
+}
+
+/**
+ * Finds where the command starts, and joins `--dir x` into `--dir=x`.
+ * `parseArgs` cannot do this step: it would drop an operand `--`, turn `007`
+ * into 7, and take the value in `--reason -x` for an option.
+ */
+export function splitAtCommand(
+  args: readonly string[],
+): { flags: Flag[]; words: string[] } {
+  const flags: Flag[] = [];
   const words = [...args];
-  const given: Option[] = [];
-  const flags: string[] = [];
-  let mistake: AuthError | undefined;
-  let unknown: string | undefined;
-  const refuse = (message: string): void => {
-    mistake ??= new AuthError("invalid_option", message);
-  };
-
   while (words[0]?.startsWith("-") && words[0] !== "-") {
-    const [flag, ...rest] = words.shift()!.split("=");
-    const inline = rest.length > 0 ? rest.join("=") : undefined;
-    if (flag === "--" && inline === undefined) break;
-    const option = OPTIONS.find(({ name }) => flag === `--${name}`);
-    const value = option?.value ? inline ?? words.shift() : inline;
-    if (!option) {
-      unknown ??= flag;
-      refuse(`invalid option ${show(flag)}`);
-    } else if (option.value && !value) {
-      refuse(`missing ${option.value} for ${flag}`);
-    } else if (!option.value && value !== undefined) {
-      refuse(`${flag} takes no value`);
-    } else {
-      given.push(option);
-      flags.push(`${flag}=${value ?? true}`);
-    }
+    const word = words.shift()!;
+    if (word === "--") break;
+    const valueFollows = !word.includes("=") && optionOf(word)?.value;
+    flags.push(valueFollows ? `${word}=${words.shift() ?? ""}` : word);
   }
-
-  const names = (test: (option: Option) => unknown): string[] =>
-    OPTIONS.filter(test).map(({ name }) => name);
-  const options = parseArgs(flags, {
-    string: names(({ value }) => value),
-    boolean: names(({ value }) => !value),
-    collect: names(({ many }) => many),
-  }) as unknown as Options;
-  try {
-    if (options.encoding) new TextDecoder(options.encoding);
-  } catch {
-    refuse(`unknown encoding ${show(options.encoding!)}`);
-  }
-  if (options.split && [...options.split].length > 1) {
-    refuse("--split takes one character");
-  }
-  return { options, given, words, mistake, unknown };
+  return { flags, words };
 }

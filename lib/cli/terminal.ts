@@ -6,6 +6,7 @@ const BATCH_LENGTH = 2 ** 16;
 const PROGRESS_MS = 100;
 const CLEAR_LINE = "\r\x1b[K";
 
+/** When progress was last shown, in milliseconds since the start. */
 let progressAt: number | undefined;
 
 /** Prints the answer, and gives the exit code. */
@@ -21,9 +22,10 @@ export function print(answer: Answer, json: boolean, hints: string[]): number {
     }
     write(Deno.stdout, batch);
   } catch (error) {
-    // A reader such as `head` may stop. Any other cut list must not look whole.
-    const stopped = error instanceof Deno.errors.BrokenPipe;
-    if (!stopped && "items" in answer.json) return answer.exit || 3;
+    // A reader such as `head` may stop early. A list that is cut short for any
+    // other reason, such as a full disk, must not exit as if it were whole.
+    const readerStopped = error instanceof Deno.errors.BrokenPipe;
+    if (!readerStopped && "items" in answer.json) return answer.exit || 3;
   }
   for (const hint of hints) aside(`${hint}\n`);
   return answer.exit;
@@ -38,10 +40,15 @@ export function progress(task: string, done: number, total?: number): void {
   aside(`${CLEAR_LINE}${task}: ${figure(done)}${whole}`);
 }
 
+/** Whether standard error is a terminal, where hints and progress are shown. */
+export function isPersonWatching(): boolean {
+  return Deno.stderr.isTerminal();
+}
+
 /** Writes to standard error, but only for a person. */
 function aside(text: string): void {
   try {
-    if (Deno.stderr.isTerminal()) write(Deno.stderr, text);
+    if (isPersonWatching()) write(Deno.stderr, text);
   } catch {
     // A terminal that has gone away changes no answer.
   }
@@ -52,14 +59,19 @@ function write(
   text: string,
 ): void {
   const bytes = new TextEncoder().encode(text);
-  for (let at = 0; at < bytes.length;) {
+  let written = 0;
+  while (written < bytes.length) {
     try {
-      at += stream.writeSync(bytes.subarray(at));
+      written += stream.writeSync(bytes.subarray(written));
     } catch (error) {
       // The parent may have left its pipe non-blocking.
       const { code, name } = error as { code?: string; name?: string };
       if (code !== "EAGAIN" && name !== "WouldBlock") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      sleepOneMillisecond();
     }
   }
+}
+
+function sleepOneMillisecond(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
 }

@@ -3,7 +3,8 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { stepOf } from "../../lib/cli/command.ts";
 import { COMMANDS } from "../../lib/cli/commands/table.ts";
-import { OPTIONS, parseArguments } from "../../lib/cli/options.ts";
+import { parseArguments } from "../../lib/cli/arguments.ts";
+import { OPTIONS } from "../../lib/cli/options.ts";
 import { MISTAKES, REFUSALS } from "../../lib/error.ts";
 import { parseStatements } from "../../lib/formats/shell_words.ts";
 import {

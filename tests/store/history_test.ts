@@ -4,7 +4,7 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import * as fc from "fast-check";
 import { stepOf } from "../../lib/cli/command.ts";
 import { COMMANDS } from "../../lib/cli/commands/table.ts";
-import { parseArguments } from "../../lib/cli/options.ts";
+import { parseArguments } from "../../lib/cli/arguments.ts";
 import { Auth, importHash } from "../../lib/mod.ts";
 import { attempt, ENDS, history } from "../support/arbitrary.ts";
 import {

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** Scratch folders, and ways to call the command line. */
 import { assertEquals } from "@std/assert";
-import { parseArguments } from "../../lib/cli/options.ts";
+import { parseArguments } from "../../lib/cli/arguments.ts";
 import { answer } from "../../lib/cli/run.ts";
 
 /** Whether the tests may use files and programs, as under `deno test -A`. */

@@ -1,26 +1,35 @@
 /** Stands in for `@std/cli/parse-args` where JSR cannot be reached. */
 
-interface Options {
+interface Declarations {
   string: string[];
   boolean: string[];
   collect: string[];
 }
 
-/** Reads declared options of the form `--name=value`. Throws on all else. */
+/**
+ * Reads declared options, each given as `--switch` or as `--name=value`. It
+ * throws on anything else, where it might differ from the real one.
+ */
 export function parseArgs(
   args: readonly string[],
-  { string, boolean, collect }: Options,
+  { string, boolean, collect }: Declarations,
 ): Record<string, unknown> {
   const parsed: Record<string, unknown> = { _: [] };
   for (const name of boolean) parsed[name] = false;
   for (const name of collect) parsed[name] = [];
   for (const arg of args) {
-    const at = arg.indexOf("=");
-    const [name, value] = [arg.slice(2, Math.max(at, 0)), arg.slice(at + 1)];
-    if (boolean.includes(name)) parsed[name] = value !== "false";
-    else if (collect.includes(name)) (parsed[name] as string[]).push(value);
-    else if (string.includes(name)) parsed[name] = value;
-    else throw new TypeError("the offline parseArgs reads only --name=value");
+    const [flag, ...parts] = arg.split("=");
+    const name = flag.startsWith("--") ? flag.slice(2) : "";
+    const value = parts.join("=");
+    if (parts.length === 0 && boolean.includes(name)) {
+      parsed[name] = true;
+    } else if (parts.length === 0 || !string.includes(name)) {
+      throw new TypeError(`the offline parseArgs cannot read ${flag} this way`);
+    } else if (collect.includes(name)) {
+      (parsed[name] as string[]).push(value);
+    } else {
+      parsed[name] = value;
+    }
   }
   return parsed;
 }

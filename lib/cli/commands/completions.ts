@@ -149,7 +149,7 @@ function __auth_after
 end
 complete -c auth -f
 ${
-    lines(OPTIONS, ({ name, value, summary }) =>
+    lines(OPTIONS, ({ name, value = "", summary }) =>
       `${after("")} -l ${name}${values[value] ?? (value && " -x")} -d '${
         inQuotes(summary)
       }'`)

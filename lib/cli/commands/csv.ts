@@ -11,7 +11,7 @@ import { readInput } from "../../formats/input.ts";
 import { show } from "../../text/strings.ts";
 import { type Answer, failure, SUCCESS } from "../answer.ts";
 import type { Call, Review } from "../command.ts";
-import "../run.ts"; // See rarely_used.ts.
+import "../common.ts";
 import { progress } from "../terminal.ts";
 
 /** `Import csv` */

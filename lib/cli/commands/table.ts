@@ -3,13 +3,11 @@
  * `Apply` all follow from it.
  */
 import { AuthError } from "../../error.ts";
-import { hashPassword } from "../../password/secret.ts";
 import { isRule, KIND_NAMES, KINDS } from "../../policy/model/facts.ts";
-import type { Snapshot } from "../../policy/snapshot.ts";
-import { requireName } from "../../text/names.ts";
-import { sorted } from "../../text/strings.ts";
-import { type Answer, list, verdict } from "../answer.ts";
+import { list, verdict } from "../answer.ts";
 import type { Call, Command } from "../command.ts";
+import { authenticate, withPassword } from "./accounts.ts";
+import { whichObjects, whichOperations } from "./lists.ts";
 
 const PASSWORD: Command["options"] = ["password-file", "encoding"];
 const TABLE: Command["options"] = [
@@ -23,35 +21,50 @@ const TABLE: Command["options"] = [
 const FAMILIES = ["Import", "Export", "Completions"];
 const DENIALS_GO = "Its denials go too, which can give access.";
 
-/** Loads what few calls need. */
-export const rarelyUsed = (): Promise<typeof import("../rarely_used.ts")> =>
-  import("../rarely_used.ts");
-const csv = (): Promise<typeof import("./csv.ts")> => import("./csv.ts");
+/** Loads the code that few calls need. */
+export function rarelyUsed(): Promise<typeof import("../rarely_used.ts")> {
+  return import("../rarely_used.ts");
+}
 
+/** Loads the commands that need the CSV parser. */
+function csv(): Promise<typeof import("./csv.ts")> {
+  return import("./csv.ts");
+}
+
+/** A command as it is written below. The rest follows from its usage. */
 type Row = Omit<Command, "name" | "operands" | "options"> & Partial<Command>;
 
-/** What the table of facts says of the commands that add and remove them. */
-const CHANGES = new Map<string, Partial<Command>>();
+/** The options and the change of each command that adds or removes one fact. */
+const FACT_COMMANDS = new Map<string, Pick<Command, "options" | "change">>();
 for (const kind of KIND_NAMES) {
   const { commands: [add, remove], ends } = KINDS[kind];
   const options: Command["options"] = isRule(kind) ? ["all-operations"] : [];
-  const by =
-    (how: "add" | "remove"): Command["change"] =>
-    (policy, { operands, qualities }) =>
-      policy[how]({ kind, names: operands, ...qualities });
-  CHANGES.set(add, {
+  FACT_COMMANDS.set(add, {
     options: ends ? [...options, "until"] : options,
-    change: by("add"),
+    change: (policy, { operands, qualities }) =>
+      policy.add({ kind, names: operands, ...qualities }),
   });
-  CHANGES.set(remove, { options, change: by("remove") });
+  FACT_COMMANDS.set(remove, {
+    options,
+    change: (policy, { operands, qualities }) =>
+      policy.remove({ kind, names: operands, ...qualities }),
+  });
 }
 
+/** The commands under one heading of the help. */
 function group(group: string, rows: Row[]): Command[] {
   return rows.map((row) => {
-    const operands = row.usage.split(" ");
-    const name = operands.splice(0, FAMILIES.includes(operands[0]) ? 2 : 1)
-      .join(" ");
-    return { name, operands, group, options: [], ...CHANGES.get(name), ...row };
+    const words = row.usage.split(" ");
+    const wordsInName = FAMILIES.includes(words[0]) ? 2 : 1;
+    const name = words.slice(0, wordsInName).join(" ");
+    return {
+      name,
+      operands: words.slice(wordsInName),
+      group,
+      options: [],
+      ...FACT_COMMANDS.get(name),
+      ...row,
+    };
   });
 }
 
@@ -357,48 +370,9 @@ export const COMMANDS: readonly Command[] = [
   ),
 ];
 
-/** Unlike the library, the command says why. */
-async function authenticate(
-  { auth, operands: [user, password] }: Call,
-): Promise<void> {
-  const reason = await auth.whyRefused(user, password);
-  if (reason) throw new AuthError(reason);
-}
-
-/** Hashes the password before the lock is taken. */
-async function withPassword(call: Call): Promise<void> {
-  const { command, operands: [user, password] } = call;
-  if (command.name === "AddUser") requireName("user", user);
-  const secret = await hashPassword(password);
-  await call.update((policy) => command.change!(policy, { ...call, secret }));
-}
-
-/** The command has one message for both of the library's. */
+/** On the command line, an empty operand of `SetType` is answered `Failure`. */
 function setType({ update, operands: [object, type] }: Call): Promise<void> {
-  if (object && type) return update((policy) => policy.setType(object, type));
-  throw new AuthError(object ? "missing_type" : "missing_object", "Failure");
-}
-
-function whichObjects(
-  view: Snapshot,
-  { operands: [operation, user] }: Call,
-): Answer {
-  const partly = new Set(view.whichPatterns(operation, user, { partly: true }));
-  const patterns = sorted([...view.whichPatterns(operation, user), ...partly])
-    .map((pattern) => partly.has(pattern) ? { partly: pattern } : { pattern });
-  return list([...view.whichObjects(operation, user), ...patterns], labelled);
-}
-
-function whichOperations(
-  view: Snapshot,
-  { operands: [user, object] }: Call,
-): Answer {
-  const others = view.allowsOtherOperations(user, object)
-    ? [{ all: "others" }]
-    : [];
-  return list([...view.whichOperations(user, object), ...others], labelled);
-}
-
-function labelled(item: object): string[] {
-  return Object.entries(item).flat();
+  if (!object) throw new AuthError("missing_object", "Failure");
+  if (!type) throw new AuthError("missing_type", "Failure");
+  return update((policy) => policy.setType(object, type));
 }

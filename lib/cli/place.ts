@@ -1,0 +1,27 @@
+/** Where a call finds the state. */
+import { AuthError } from "../error.ts";
+import { variable } from "../files/environment.ts";
+
+/** A folder or the URL of a database. */
+export interface Place {
+  dir?: string;
+  database?: string;
+}
+
+/** The one place that the options name, or else the variables, or `./tables`. */
+export function placeOf(options: Place): Place {
+  if (options.dir || options.database) {
+    return onlyOne(options, "--dir and --database");
+  }
+  return onlyOne(
+    { dir: variable("AUTH_DIR"), database: variable("AUTH_DATABASE") },
+    "AUTH_DIR and AUTH_DATABASE",
+  );
+}
+
+function onlyOne({ dir, database }: Place, both: string): Place {
+  if (dir && database) {
+    throw new AuthError("invalid_option", `${both} are both given; choose one`);
+  }
+  return database ? { database } : { dir: dir ?? "./tables" };
+}
