@@ -42,14 +42,8 @@ export async function replace(
     await writePieces(file, temporary, pieces, old.read);
     const settled = new Date(Date.now() - SETTLING_MS - 1);
     file.setTimes(settled);
-    for (
-      const step of await Promise.allSettled([
-        file.sync(),
-        companion?.prepare(),
-      ])
-    ) {
-      if (step.status === "rejected") throw step.reason;
-    }
+    await file.sync();
+    await companion?.prepare();
     if (!before) await syncAncestors(folderOf(path));
 
     // The index vouches for both files, so no reader falls between them.
