@@ -1,4 +1,4 @@
-/** Small steps on files that the parts of the store share. */
+/** Creating, filling and removing files. */
 import { builtinFs } from "../runtime/builtins.ts";
 import * as system from "../runtime/mod.ts";
 import type { FileHandle, FileStatus } from "../runtime/mod.ts";
@@ -8,26 +8,30 @@ export function discard(path: string): void {
   try {
     system.remove(path);
   } catch {
-    // It is gone already, or whatever needs it gone fails with the cause.
+    // Either it is gone already, or the step that needs it gone will fail and
+    // report the cause.
   }
 }
 
 /** Writes all the bytes, however few one call takes. */
 export function writeAll(file: FileHandle, bytes: Uint8Array): void {
-  for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
+  let written = 0;
+  while (written < bytes.length) {
+    written += file.writeSync(bytes.subarray(written));
+  }
 }
 
 /** Whose a file is, and who may use it. */
 export type Ownership = Pick<FileStatus, "mode" | "uid" | "gid">;
 
 /**
- * Makes a new file with the mode and, as far as allowed, the owner of another;
- * without one, a private file. What a killed writer left at the path goes
- * first, so the caller must hold the lock.
+ * Makes a new file with the mode of `like` and, as far as allowed, its owner.
+ * Without `like`, the file is private. Whatever a killed writer left at the path
+ * is removed first, so the caller must hold the lock.
  */
 export function createLike(path: string, like?: Ownership): FileHandle {
   const mode = modeOf(like);
-  // The group's bits wait until the file has its group.
+  // The group gets its permissions later, once the file has the right group.
   const options = { create: mode & 0o700 };
   let file;
   try {
@@ -54,8 +58,8 @@ function modeOf(like?: Ownership): number {
 }
 
 /**
- * Works through a descriptor, so that root cannot be led by a symlink to give
- * away some other file.
+ * Sets the owner, group and mode of a file that was just made. It works through
+ * a descriptor, so that a symlink cannot lead root to give away some other file.
  */
 function handOver(
   path: string,
@@ -71,7 +75,7 @@ function handOver(
     if (fs.fstatSync(descriptor).ino !== made.ino) {
       throw new Error("the temporary file was replaced");
     }
-    // Others than root may pass on the group at most.
+    // Only root may change the owner. Anyone else tries again with the group alone.
     for (const owner of [uid, made.uid!]) {
       try {
         fs.fchownSync(descriptor, owner, gid);
@@ -81,8 +85,10 @@ function handOver(
         if (code !== "EPERM" && code !== "EINVAL") throw error;
       }
     }
-    const hasGroupBits = (mode >> 3 & 7) !== (mode & 7);
-    if (hasGroupBits && fs.fstatSync(descriptor).gid !== gid) {
+    // The group matters only if it may do more, or less, than everyone else.
+    const groupBits = (mode >> 3) & 0o7;
+    const otherBits = mode & 0o7;
+    if (groupBits !== otherBits && fs.fstatSync(descriptor).gid !== gid) {
       throw new Error(
         `it belongs to group ${gid}, which you are not in; join that group, ` +
           "write as root, or give the folder that group and chmod g+s",

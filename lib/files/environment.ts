@@ -1,4 +1,4 @@
-/** What the system knows, as far as a sandbox tells without a prompt. */
+/** Variables and the user's name, read without a prompt for permission. */
 import { AuthError } from "../error.ts";
 import * as system from "../runtime/mod.ts";
 
@@ -24,13 +24,15 @@ export function systemUser(): string {
   return user;
 }
 
+/** The name that /etc/passwd has for a user id. */
 function nameOf(uid: number): string | undefined {
   try {
-    const accounts = system.mayUse("read", "/etc/passwd")
-      ? system.readTextFile("/etc/passwd")
-      : "";
-    return new RegExp(`^([^:\n]+):[^:\n]*:${uid}:`, "m").exec(accounts)?.[1];
+    if (!system.mayUse("read", "/etc/passwd")) return undefined;
+    for (const line of system.readTextFile("/etc/passwd").split("\n")) {
+      const [name, _password, id] = line.split(":");
+      if (name && id === String(uid)) return name;
+    }
   } catch {
-    return undefined;
+    // The caller has other ways to name the user.
   }
 }

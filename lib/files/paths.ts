@@ -1,4 +1,4 @@
-/** Paths that name one file, whatever permissions the program has. */
+/** Resolving a path to the same file, with or without a sandbox. */
 import * as system from "../runtime/mod.ts";
 import { show } from "../text/strings.ts";
 
@@ -21,7 +21,8 @@ export function resolvePath(path: string): string {
     : `${system.workingDirectory()}/${path}`;
   const asText = walk(whole, folderOf);
   if (!whole.includes("/..")) return asText;
-  const followed = real(walk(whole, (folder) => folderOf(real(folder))));
+  const realFolderOf = (folder: string): string => folderOf(real(folder));
+  const followed = real(walk(whole, realFolderOf));
   if (followed === real(asText)) return asText;
   throw new Error(
     `its .. follows a symlink, so it could be ${show(asText)} or ` +
@@ -29,6 +30,7 @@ export function resolvePath(path: string): string {
   );
 }
 
+/** Follows a path part by part. `up` says where a `..` leads from a folder. */
 function walk(path: string, up: (folder: string) => string): string {
   let at = "/";
   for (const part of path.split("/")) {
@@ -44,7 +46,8 @@ function real(path: string): string {
   try {
     return system.realPath(path);
   } catch {
-    return inside(real(folderOf(path)), path.slice(path.lastIndexOf("/") + 1));
+    const name = path.slice(path.lastIndexOf("/") + 1);
+    return inside(real(folderOf(path)), name);
   }
 }
 

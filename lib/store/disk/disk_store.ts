@@ -15,16 +15,16 @@ import { type Lock, lock } from "./lock.ts";
 import { merge, type Merged } from "./merge.ts";
 import { openState } from "./open.ts";
 import { unreadable } from "./open_file.ts";
-import { replace } from "./replace.ts";
+import { type Companion, replace } from "./replace.ts";
 import type { State } from "./state.ts";
 
 /** The store in `state.json`, which any number of processes may share. */
 export class DiskStore implements Store {
   readonly #path: string;
   #state: State | undefined;
-  /** Whether every later edit will change the status of `#state`. */
+  /** Whether any later edit of `#state`'s file will show in the file's status. */
   #settled = false;
-  /** A refused file, kept so that each check does not parse it again. */
+  /** A damaged file and its error, kept so that no check parses it again. */
   #refused: { status: FileStatus | undefined; error: AuthError } | undefined;
 
   /** Touches nothing until it is used. */
@@ -69,7 +69,7 @@ export class DiskStore implements Store {
     return this.#write(async (locked, state) => {
       using history = HistoryFile.open(locked.path, () => state.tables, true);
       const commit = change(state.tables, history !== undefined);
-      if (commit) await store(locked, state, commit, history);
+      if (commit) await writeCommit(locked, state, commit, history);
     });
   }
 
@@ -78,10 +78,7 @@ export class DiskStore implements Store {
       try {
         const path = this.exists() ? system.realPath(this.#path) : this.#path;
         const history = HistoryFile.open(path, () => this.latest());
-        return history && (function* () {
-          using open = history;
-          yield* open.lines();
-        })();
+        return history && linesThenClose(history);
       } catch (error) {
         throw unreadable(historyPath(this.#path), error);
       }
@@ -92,7 +89,8 @@ export class DiskStore implements Store {
     return this.#write(async (locked, state) => {
       const path = historyPath(locked.path);
       if (!statusAt(path, system.lstat)) {
-        // First, so that a release which keeps no history refuses the folder.
+        // The format version goes up first, so that a release which keeps no
+        // history refuses the folder.
         await replace(
           locked,
           state,
@@ -125,14 +123,15 @@ export class DiskStore implements Store {
     }
   }
 
-  /** One `stat`, unless the file has changed. */
+  /** The latest state. It costs one `stat`, unless the file has changed. */
   #current(): State {
     try {
       const status = statusAt(this.#path);
       const state = this.#state;
-      return state && this.#settled && sameFile(state.file?.status, status)
-        ? state
-        : this.#reopen(status);
+      if (state && this.#settled && sameFile(state.file?.status, status)) {
+        return state;
+      }
+      return this.#reopen(status);
     } catch (error) {
       throw unreadable(this.#path, error);
     }
@@ -147,11 +146,9 @@ export class DiskStore implements Store {
     try {
       this.#state = openState(this.#path);
     } catch (error) {
-      if (
-        settled && error instanceof AuthError && error.code === "state_damaged"
-      ) {
-        this.#refused = { status, error };
-      }
+      const isDamaged = error instanceof AuthError &&
+        error.code === "state_damaged";
+      if (isDamaged && settled) this.#refused = { status, error };
       throw error;
     }
     this.#refused = undefined;
@@ -160,8 +157,16 @@ export class DiskStore implements Store {
   }
 }
 
+function* linesThenClose(history: HistoryFile): Generator<string> {
+  try {
+    yield* history.lines();
+  } finally {
+    history[Symbol.dispose]();
+  }
+}
+
 /** Writes the state with the draft's changes, unless they change nothing. */
-async function store(
+async function writeCommit(
   locked: Lock,
   state: State,
   { draft, history: lines }: Commit,
@@ -171,27 +176,37 @@ async function store(
     merge(state, table, draft[table].changes)
   );
   const changed = TABLES.keys().find((table) => merged[table].differs);
-  const record = !history || lines.length === 0 ? undefined : {
-    prepare: () =>
-      history.append(
-        lines,
-        changed ? witnessFor(draft, changed, merged[changed].differs!) : true,
-      ),
-    settle: (happened: boolean) => history.settle(happened),
-  };
-  if (changed) {
-    return await replace(
-      locked,
-      state,
-      layOut((table) => merged[table], history && HISTORY_VERSION),
-      record,
-    );
+  if (!changed) {
+    // The state may already have the change because a writer was killed between
+    // its rename and its sync. It must be durable before it is acknowledged.
+    await locked.folder.sync();
+    // Changes that undo each other still belong in the history.
+    if (history && lines.length > 0) await appendAlone(history, lines);
+    return;
   }
-  // What was found done may be the rename of a writer killed before its sync.
-  await locked.folder.sync();
-  // Changes that undo each other still happened.
-  await record?.prepare().then(() => record.settle(true), (error) => {
-    record.settle(false);
+  let entries: Companion | undefined;
+  if (history && lines.length > 0) {
+    const witness = witnessFor(draft, changed, merged[changed].differs!);
+    entries = {
+      prepare: () => history.append(lines, witness),
+      settle: (happened) => history.settle(happened),
+    };
+  }
+  const leastVersion = history ? HISTORY_VERSION : undefined;
+  const layout = layOut((table) => merged[table], leastVersion);
+  await replace(locked, state, layout, entries);
+}
+
+/** Adds the lines of a commit that leaves the state file as it is. */
+async function appendAlone(
+  history: HistoryFile,
+  lines: string[],
+): Promise<void> {
+  try {
+    await history.append(lines, true);
+  } catch (error) {
+    history.settle(false);
     throw error;
-  });
+  }
+  history.settle(true);
 }

@@ -1,7 +1,10 @@
 /**
- * The history beside a state file. A commit appends its entries and syncs them
- * before the rename, and an empty line after it. Its last entry names a row that
- * it changed, so after a crash between the two, the state says if it happened.
+ * The history beside a state file. A commit appends and syncs its entries before
+ * the state file is renamed, and appends an empty line afterwards as its mark.
+ *
+ * A crash in between leaves entries without a mark. For that case, a commit's
+ * last entry has a witness: a row that the commit changed. The commit happened
+ * if the state has that row as the witness describes it.
  */
 import { writeAll } from "../../files/create.ts";
 import { readInto } from "../../files/read.ts";
@@ -9,18 +12,22 @@ import { statusAt } from "../../files/status.ts";
 import type { TableName, Tables } from "../../policy/model/facts.ts";
 import * as system from "../../runtime/mod.ts";
 import type { FileHandle } from "../../runtime/mod.ts";
+import { Pages } from "../../state_file/pages.ts";
 import { encodeRow } from "../../state_file/row.ts";
 import { toJson } from "../../text/strings.ts";
 import { checksum } from "./index_file.ts";
-import { Pages } from "../../state_file/pages.ts";
 
 /** A row that a commit changed, with a checksum of what it became. */
 export type Witness = [table: TableName, name: string, sum: string];
 
 const CHUNK_BYTES = 2 ** 20;
+const LINES_PER_WRITE = 10_000;
 const NEWLINE = 0x0a;
+const NOT_A_FILE = "its history is not a regular file";
+/** The end of a commit's last entry, with its witness or `true`. */
+const CHECK_FIELD = /,"check":(\[".*"\]|true)\}$/s;
 
-/** What the row is like in the tables. */
+/** The witness of a row, as these tables have it. */
 export function witnessFor(
   tables: Tables,
   table: TableName,
@@ -45,7 +52,10 @@ export class HistoryFile implements Disposable {
     this.#file = file;
   }
 
-  /** The history, if one is kept. `latest` gives the state, when it is needed. */
+  /**
+   * Opens the history, if one is kept. `latest` is called only if a witness
+   * needs checking. Opening to append also repairs what a crash left.
+   */
   static open(
     statePath: string,
     latest: () => Tables,
@@ -54,21 +64,21 @@ export class HistoryFile implements Disposable {
     const path = historyPath(statePath);
     const found = statusAt(path, system.lstat);
     if (!found) return undefined;
-    using stack = new DisposableStack();
-    const file = found.isFile
-      ? stack.use(system.open(path, append ? { append } : undefined))
-      : undefined;
-    const status = file?.statSync();
-    // Root must not be led by a symlink to write some other file.
-    if (status?.ino !== found.ino) {
-      throw new Error("its history is not a regular file");
+    // A symlink must not lead root to write some other file, even if it is put
+    // there between the `lstat` and the `open`.
+    if (!found.isFile) throw new Error(NOT_A_FILE);
+    const file = system.open(path, append ? { append } : undefined);
+    try {
+      const { ino, size } = file.statSync();
+      if (ino !== found.ino) throw new Error(NOT_A_FILE);
+      const history = new HistoryFile(file);
+      history.#end = history.#committedLength(size, latest);
+      if (append) history.#repair(size);
+      return history;
+    } catch (error) {
+      file.close();
+      throw error;
     }
-    const history = new HistoryFile(file!);
-    history.#end = history.#committedLength(status.size, latest);
-    if (append && history.#end < status.size) file!.truncateSync(history.#end);
-    if (append && !history.#isMarked(history.#end)) history.#write("\n", true);
-    stack.move();
-    return history;
   }
 
   /** The lines of the committed entries. */
@@ -83,12 +93,15 @@ export class HistoryFile implements Disposable {
     }
   }
 
-  /** Adds a commit's lines, durably. Without a witness, they count at once. */
+  /**
+   * Adds a commit's lines, durably. A commit that changes no row has `true` for
+   * a witness, and counts as soon as its lines are written.
+   */
   async append(lines: string[], witness: Witness | true): Promise<void> {
-    const last = `${lines.at(-1)!.slice(0, -1)},"check":${toJson(witness)}}`;
-    const all = lines.with(-1, last);
-    for (let at = 0; at < all.length; at += 10_000) {
-      this.#write(all.slice(at, at + 10_000).join("\n") + "\n");
+    const withoutBrace = lines.at(-1)!.slice(0, -1);
+    const all = lines.with(-1, `${withoutBrace},"check":${toJson(witness)}}`);
+    for (let at = 0; at < all.length; at += LINES_PER_WRITE) {
+      this.#write(all.slice(at, at + LINES_PER_WRITE).join("\n") + "\n");
     }
     await this.#file.syncData();
   }
@@ -99,7 +112,7 @@ export class HistoryFile implements Disposable {
       if (happened) this.#write("\n");
       else this.#file.truncateSync(this.#end);
     } catch {
-      // Then the witness decides.
+      // The next reader finds no mark, and checks the witness instead.
     }
   }
 
@@ -107,9 +120,19 @@ export class HistoryFile implements Disposable {
     this.#file.close();
   }
 
+  /** Cuts off a commit that did not happen, and marks one that did. */
+  #repair(size: number): void {
+    if (this.#end < size) this.#file.truncateSync(this.#end);
+    if (!this.#isMarked(this.#end)) {
+      this.#write("\n");
+      this.#end++;
+    }
+  }
+
+  /** Whether the file's first `size` bytes are none, or end in an empty line. */
   #isMarked(size: number): boolean {
-    return size === 0 ||
-      size > 1 && this.#read(size - 2, size).every((byte) => byte === NEWLINE);
+    if (size < 2) return size === 0;
+    return this.#read(size - 2, size).every((byte) => byte === NEWLINE);
   }
 
   /** Goes back line by line, to the end of the last commit that happened. */
@@ -125,10 +148,11 @@ export class HistoryFile implements Disposable {
     for (let end = lineStart(size); end > 0; end = lineStart(end - 1)) {
       const line = pages.text(lineStart(end - 1), end - 1);
       if (line === "") return end;
-      const [, check] = /,"check":(\[".*"\]|true)\}$/s.exec(line) ?? [];
-      // Nothing is ever written after a commit that did not happen.
-      if (check && (end < size || check === "true")) return end;
+      const check = CHECK_FIELD.exec(line)?.[1];
       if (!check) continue;
+      // Nothing is ever written after a commit that did not happen.
+      const isFollowed = end < size;
+      if (isFollowed || check === "true") return end;
       const [table, name] = JSON.parse(check) as Witness;
       if (toJson(witnessFor(latest(), table, name)) === check) return end;
     }
@@ -141,9 +165,7 @@ export class HistoryFile implements Disposable {
     return bytes;
   }
 
-  #write(text: string, isCommitted: boolean = false): void {
-    const bytes = new TextEncoder().encode(text);
-    writeAll(this.#file, bytes);
-    if (isCommitted) this.#end += bytes.length;
+  #write(text: string): void {
+    writeAll(this.#file, new TextEncoder().encode(text));
   }
 }

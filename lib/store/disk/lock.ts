@@ -1,5 +1,5 @@
 /**
- * The writers' lock: `flock` on the folder itself. It dies with its process,
+ * The writers' lock: `flock` on the folder itself. It ends with its process,
  * and there is no lock file to delete, copy or own.
  */
 import { AuthError } from "../../error.ts";
@@ -11,11 +11,14 @@ import * as system from "../../runtime/mod.ts";
 import type { FileHandle } from "../../runtime/mod.ts";
 import { show } from "../../text/strings.ts";
 
+const LONGEST_PAUSE_MS = 100;
+const HURRY_AFTER_MS = 2000;
+
 /** The right to replace a state file, until it is disposed of. */
 export interface Lock extends Disposable {
   /** The state file, with symlinks resolved. */
   readonly path: string;
-  /** Its folder. */
+  /** The open folder of that file, which holds the lock. */
   readonly folder: FileHandle;
 }
 
@@ -33,7 +36,7 @@ export async function lock(statePath: string): Promise<Lock> {
     const folder = tryLock(folderOf(path));
     if (folder) {
       const release = (): void => {
-        // A first change that failed leaves no folder. A full one stays.
+        // If the first write failed, the new folder is empty, and is removed.
         if (madeHome) discard(home);
         folder.close();
       };
@@ -53,29 +56,32 @@ export async function lock(statePath: string): Promise<Lock> {
 }
 
 /**
- * Milliseconds until the next try. A writer backs off at first, and then tries
- * ever more often, so that newcomers cannot keep it out until its deadline.
+ * Milliseconds until the next try. A writer backs off at first. After two
+ * seconds it tries more and more often, so that newcomers cannot keep it out
+ * until its deadline.
  */
 function pauseAfter(waited: number): number {
-  return Math.random() * Math.min(2 + waited, 100, 4e8 / waited ** 2);
+  const backingOff = Math.min(2 + waited, LONGEST_PAUSE_MS);
+  const hurrying = LONGEST_PAUSE_MS * (HURRY_AFTER_MS / waited) ** 2;
+  return Math.random() * Math.min(backingOff, hurrying);
 }
 
-/** The folder, locked until it is closed, unless another has the lock. */
+/** The folder, locked until it is closed; `undefined` if another holds the lock. */
 export function tryLock(path: string): FileHandle | undefined {
-  let folder;
+  let folder: FileHandle;
   try {
     folder = system.open(path);
-    // The last holder may have removed the folder that was opened.
-    if (
-      folder.tryLock() && folder.statSync().ino === statusAt(path)?.ino
-    ) {
-      return folder;
-    }
   } catch (error) {
-    if (system.errorCode(error) !== "ENOENT") {
-      folder?.close();
-      throw error;
-    }
+    if (system.errorCode(error) === "ENOENT") return undefined;
+    throw error;
   }
-  folder?.close();
+  let isLocked = false;
+  try {
+    // The last holder may have removed the folder since it was opened here.
+    isLocked = folder.tryLock() &&
+      folder.statSync().ino === statusAt(path)?.ino;
+    return isLocked ? folder : undefined;
+  } finally {
+    if (!isLocked) folder.close();
+  }
 }

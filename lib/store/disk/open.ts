@@ -1,4 +1,4 @@
-/** Opening a state file: by its index where that is safe, and else whole. */
+/** Opening a state file: through its index if that vouches for it, or else whole. */
 import { located } from "../../error.ts";
 import { folderOf } from "../../files/paths.ts";
 import {
@@ -21,7 +21,7 @@ import { tryLock } from "./lock.ts";
 import { OpenFile } from "./open_file.ts";
 import { openIndexed, State } from "./state.ts";
 
-/** Opens the state at a path. Where nothing is yet, the policy is empty. */
+/** Opens the state at a path. Where there is no file yet, the policy is empty. */
 export function openState(path: string): State {
   const found = statusAt(path);
   if (!found) {
@@ -43,14 +43,15 @@ export function openState(path: string): State {
     file.close();
     throw error;
   }
-  // Writers have moved on, and the index with them.
+  // A writer replaced the file meanwhile, and its index may cover the new one.
   file.close();
   return openState(path);
 }
 
 /**
- * A path leads to a file without a name while a rename is under way, and for
- * ever once a file that is mounted alone has been replaced.
+ * For a file with no links left. A path leads to one for a moment while a rename
+ * is under way, which is harmless. It does so for ever once a file that is
+ * mounted alone has been replaced, and then its policy is out of date.
  */
 function requireStillNamed(path: string, found: FileStatus): void {
   if (system.mayUse("read", folderOf(path))) {
@@ -66,16 +67,24 @@ function requireStillNamed(path: string, found: FileStatus): void {
 /** A link to nothing is a lost policy, not an empty one. */
 function requireNoBrokenLink(path: string): void {
   for (let at = path; at !== "/" && !statusAt(at); at = folderOf(at)) {
-    try {
-      system.readLink(at);
-    } catch {
-      if (!system.mayUse("read", folderOf(at))) return;
-      continue;
-    }
-    throw new Error(`${show(at)} is a link to nothing`);
+    if (isLink(at)) throw new Error(`${show(at)} is a link to nothing`);
+    if (!system.mayUse("read", folderOf(at))) return;
   }
 }
 
+function isLink(path: string): boolean {
+  try {
+    system.readLink(path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Reads a file that has no valid index. One in `auth`'s own layout is used as it
+ * is; any other is parsed, and laid out anew in memory.
+ */
 function parseWhole(path: string, file: OpenFile): State {
   const { status } = file;
   const settled = isSettled(status);
@@ -83,8 +92,10 @@ function parseWhole(path: string, file: OpenFile): State {
   // A file that may still be changing is read once, and used from memory.
   const read = settled ? file.read : readerOf(file.read(0, status.size));
   const laidOut = vouchFor(read, status.size);
-  if (laidOut && settled) restoreIndex(path, status, laidOut);
-  if (laidOut) return new State(read, laidOut, file);
+  if (laidOut) {
+    if (settled) restoreIndex(path, status, laidOut);
+    return new State(read, laidOut, file);
+  }
   const original = read(0, status.size);
   let tables;
   try {
@@ -96,7 +107,7 @@ function parseWhole(path: string, file: OpenFile): State {
   return new State(readerOf(bytes), extents, file);
 }
 
-/** Spares the next reader the parsing, if that can be done without waiting. */
+/** Writes the index for the next reader, if the lock is free right now. */
 function restoreIndex(
   path: string,
   status: FileStatus,
@@ -109,7 +120,7 @@ function restoreIndex(
       writeIndex(path, status, [entryFor(status, extents)]);
     }
   } catch {
-    // The answers are the same without it.
+    // The index only saves time. The answers are the same without it.
   }
 }
 

@@ -5,7 +5,7 @@ import * as system from "../../runtime/mod.ts";
 import type { FileHandle, FileStatus } from "../../runtime/mod.ts";
 import { show } from "../../text/strings.ts";
 
-/** Freeing a file of this size takes longer than a check. */
+/** The system takes longer than a check to free a file of this size. */
 const LARGE_BYTES = 2 ** 20;
 const MOST_LINGERING = 4;
 
@@ -20,7 +20,7 @@ export function unreadable(path: string, error: unknown): AuthError {
 }
 
 /**
- * A state file as it was when opened. Writers replace the file and never touch
+ * A state file as it was when opened. Writers replace the file and never edit
  * it, and while it is open no other file can take its inode number.
  */
 export class OpenFile {
@@ -36,7 +36,7 @@ export class OpenFile {
     this.status = this.#file.statSync();
   }
 
-  /** A `Read`. It fails rather than mix two states if the file was edited. */
+  /** Reads a span. If the file was edited, it fails rather than mix two states. */
   readonly read = (
     start: number,
     end: number,
@@ -65,14 +65,14 @@ export class OpenFile {
   }
 
   /**
-   * Closes a file that was replaced. The last to close it waits while the
-   * system frees it, so a large one is left for a later turn of the event loop.
+   * Closes a file that was replaced. The last program to close it waits while
+   * the system frees it, so a large one is left for a later turn of the event loop.
    */
   closeSoon(): void {
     if (this.status.size < LARGE_BYTES) return this.close();
     if (lingering.size === MOST_LINGERING) closeLingering();
     lingering.add(this.#file);
-    // Any asynchronous call would do; a program's first timer costs 15 ms.
+    // The `stat` only waits a turn. A program's first timer would cost 15 ms.
     this.#file.stat().then(closeLingering, closeLingering);
   }
 }

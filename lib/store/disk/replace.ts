@@ -17,10 +17,10 @@ import type { Lock } from "./lock.ts";
 import type { State } from "./state.ts";
 import { writePieces } from "./write_pieces.ts";
 
-/** The rename sets the file's change time, and comes within this time. */
+/** A rename sets the file's change time. The index allows this long for it. */
 const RENAME_MS = 100;
 
-/** What must be on disk before the rename, and hear whether it came. */
+/** Written before the rename, then told whether the rename succeeded. */
 export interface Companion {
   prepare(): Promise<void>;
   settle(happened: boolean): void;
@@ -36,7 +36,7 @@ export async function replace(
   const before = old.file?.status;
   const temporary = `${path}.tmp`;
   try {
-    // A first state is its folder's owner's, even if root writes it.
+    // A first state belongs to the folder's owner, even if root writes it.
     const like = before ?? { ...folder.statSync(), mode: 0o600 };
     using file = createLike(temporary, like);
     await writePieces(file, temporary, pieces, old.read);
@@ -46,7 +46,8 @@ export async function replace(
     await companion?.prepare();
     if (!before) await syncAncestors(folderOf(path));
 
-    // The index vouches for both files, so no reader falls between them.
+    // The index covers the old file and the new, so that a reader finds its
+    // entry on either side of the rename.
     const status = file.statSync();
     const entries = [entryFor(status, extents, Date.now() + RENAME_MS)];
     if (before && old.isFileLaidOut) {
@@ -54,7 +55,7 @@ export async function replace(
     }
     writeIndex(path, status, entries);
 
-    // Editors take no lock.
+    // Someone may have saved the file from an editor, which takes no lock.
     if (!sameFile(before, statusAt(path))) {
       throw new Error("another program changed it meanwhile");
     }
@@ -72,9 +73,11 @@ export async function replace(
   companion?.settle(true);
 }
 
-/** The folders above a first state file may be as new as it is. */
+/** Syncs the folders above a first state file, which may be as new as it is. */
 async function syncAncestors(path: string): Promise<void> {
-  while (path !== "/" && system.mayUse("read", path = folderOf(path))) {
+  while (path !== "/") {
+    path = folderOf(path);
+    if (!system.mayUse("read", path)) return;
     using folder = openIfAllowed(path);
     await folder?.sync().catch((error) => {
       // Some file systems cannot sync a folder.
