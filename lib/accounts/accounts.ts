@@ -4,7 +4,7 @@ import {
   isForeign,
   isPassword,
   makeHash,
-  verifyPassword,
+  matchPassword,
 } from "../password/hash.ts";
 import { hashIn, secretFor } from "../password/secret.ts";
 import { stampHolds } from "../policy/check/session.ts";
@@ -72,22 +72,25 @@ export class Accounts {
     needsReplacing: (hash: string) => boolean,
   ): Promise<{ refusal?: Refusal; hash?: string }> {
     const { hash: tried } = await this.#read(user);
-    const isRight = await verifyPassword(password, tried);
+    const match = await matchPassword(password, tried);
     // The user may be removed, or the password changed, during any wait.
     const verdict = async (): Promise<{ refusal?: Refusal; hash?: string }> => {
       const { hash, suspended } = await this.#read(user);
       if (hash === undefined) return { refusal: "no_such_user" };
-      if (!isRight || !hash || !isSamePassword(user, tried!, hash)) {
+      if (!match || !hash || !isSamePassword(user, tried!, hash)) {
         return { refusal: "bad_password" };
       }
       return suspended ? { refusal: "user_suspended" } : { hash };
     };
     const { hash, refusal } = await verdict();
     if (refusal) return { refusal };
-    if (!needsReplacing(hash!) || !this.#source.store().mayWrite()) {
+    if (
+      !match!.isWhole || !needsReplacing(hash!) ||
+      !this.#source.store().mayWrite()
+    ) {
       return { hash: hash! };
     }
-    await this.#replace(user, password, hash!).catch(() => {
+    await this.#replace(user, match!.form, hash!).catch(() => {
       // Where the policy cannot be written, the old hash goes on working.
     });
     return await verdict();

@@ -47,12 +47,15 @@ export async function hashWithArgon2(
 /** Reads an Argon2id hash. */
 export const argon2: Scheme = (text) => {
   const hash = parseArgon2(text);
-  return hash && (async (password) => {
-    const expected = Uint8Array.fromBase64(hash.tag);
-    const salt = Uint8Array.fromBase64(hash.salt);
-    const actual = await tagOf(password, salt, hash, expected.length);
-    return isSame(base64(actual), base64(expected));
-  });
+  if (!hash) return undefined;
+  return {
+    async matches(password) {
+      const expected = Uint8Array.fromBase64(hash.tag);
+      const salt = Uint8Array.fromBase64(hash.salt);
+      const actual = await tagOf(password, salt, hash, expected.length);
+      return isSame(base64(actual), base64(expected));
+    },
+  };
 };
 
 /** Takes a PHC string apart, if it is one. Refuses one that is too costly. */

@@ -5,7 +5,10 @@ import { derive, digest, isSame, type Scheme, tooCostly } from "./scheme.ts";
 
 const utf8 = new TextEncoder();
 
-/** bcrypt, which reads the first 72 bytes of a password and no more. */
+/** How much bcrypt reads of a password and the zero byte that ends it. */
+const BCRYPT_BYTES = 72;
+
+/** bcrypt, in the variants that agree with each other. */
 export const bcrypt: Scheme = (hash) => {
   const [, cost] =
     /^\$2[aby]\$(0[4-9]|[1-9]\d)\$[./A-Za-z0-9]{53}$/.exec(hash) ?? [];
@@ -13,12 +16,17 @@ export const bcrypt: Scheme = (hash) => {
   if (+cost > LIMITS.bcryptCost) {
     throw tooCostly(`cost ${LIMITS.bcryptCost} for bcrypt`);
   }
-  return async (password) => {
-    // deno-lint-ignore no-import-prefix -- the library needs no import map
-    const { hash: compute } = await import("npm:bcryptjs@3.0.3");
-    const actual = await compute(password, hash.slice(0, 29));
-    // Past a zero byte, implementations disagree.
-    return isSame(actual.slice(29), hash.slice(29)) && !password.includes("\0");
+  return {
+    async matches(password) {
+      // deno-lint-ignore no-import-prefix -- the library needs no import map
+      const { hash: compute } = await import("npm:bcryptjs@3.0.3");
+      const actual = await compute(password, hash.slice(0, 29));
+      // Past a zero byte, implementations disagree.
+      return isSame(actual.slice(29), hash.slice(29)) &&
+        !password.includes("\0");
+    },
+    // A password of just 72 bytes may be the start of a longer one.
+    overlooksPartOf: (password) => utf8.encode(password).length >= BCRYPT_BYTES,
   };
 };
 
@@ -38,8 +46,11 @@ export const djangoPbkdf2: Scheme = (hash) => {
     salt: utf8.encode(salt),
     iterations,
   };
-  return async (password) =>
-    isSame((await derive(password, algorithm, 32)).toBase64(), tag);
+  return {
+    matches: async (password) =>
+      isSame((await derive(password, algorithm, 32)).toBase64(), tag),
+    overlooksPartOf: endsInZeroByte,
+  };
 };
 
 /** Apache's variant of MD5-crypt, the default of `htpasswd`. */
@@ -47,30 +58,48 @@ export const apacheMd5: Scheme = (hash) => {
   const [, salt, tag] =
     /^\$apr1\$([!-#%-~]{0,8})\$([./A-Za-z0-9]{22})$/.exec(hash) ?? [];
   if (!tag) return undefined;
-  return (password) =>
-    Promise.resolve(
-      isSame(
-        cryptBase64(md5Crypt(utf8.encode(password), utf8.encode(salt))),
-        tag,
-      ),
-    );
+  return {
+    matches(password) {
+      const sum = md5Crypt(utf8.encode(password), utf8.encode(salt));
+      return Promise.resolve(isSame(cryptBase64(sum), tag));
+    },
+  };
 };
 
+/** HMAC pads its key with zero bytes, so those at the end change nothing. */
+function endsInZeroByte(password: string): boolean {
+  return password.endsWith("\0");
+}
+
 function md5Crypt(password: Uint8Array, salt: Uint8Array): Uint8Array {
-  const md5 = (...parts: (Iterable<number> | false)[]): Uint8Array =>
-    digest("md5", Uint8Array.from(parts.flatMap((part) => [...part || []])));
-  const mixed = md5(password, salt, password);
+  const mixed = md5([password, salt, password]);
+  const filler = password.map((_, at) => mixed[at % mixed.length]!);
   const bitsOfLength = [];
   for (let rest = password.length; rest > 0; rest >>= 1) {
-    bitsOfLength.push(rest & 1 ? 0 : password[0]!);
+    bitsOfLength.push(rest % 2 === 1 ? 0 : password[0]!);
   }
-  const filler = password.map((_, at) => mixed[at % 16]!);
-  let sum = md5(password, utf8.encode("$apr1$"), salt, filler, bitsOfLength);
+  let sum = md5([password, utf8.encode("$apr1$"), salt, filler, bitsOfLength]);
   for (let round = 0; round < 1000; round++) {
-    const [first, last] = round % 2 ? [password, sum] : [sum, password];
-    sum = md5(first, round % 3 > 0 && salt, round % 7 > 0 && password, last);
+    const isOdd = round % 2 === 1;
+    const parts = [isOdd ? password : sum];
+    if (round % 3 !== 0) parts.push(salt);
+    if (round % 7 !== 0) parts.push(password);
+    parts.push(isOdd ? sum : password);
+    sum = md5(parts);
   }
   return sum;
+}
+
+/** The MD5 digest of the parts, one after the other. */
+function md5(parts: ArrayLike<number>[]): Uint8Array {
+  const length = parts.reduce((total, part) => total + part.length, 0);
+  const bytes = new Uint8Array(length);
+  let filled = 0;
+  for (const part of parts) {
+    bytes.set(part, filled);
+    filled += part.length;
+  }
+  return digest("md5", bytes);
 }
 
 /** Shuffles the bytes as MD5-crypt does, and writes the lowest six bits first. */

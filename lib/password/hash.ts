@@ -30,22 +30,42 @@ export async function makeHash(
   return await inTurn(() => hashWithArgon2(normal(password), salt));
 }
 
+/** How a password matched a hash. */
+export interface Match {
+  /** The password, in the Unicode form that matched. */
+  form: string;
+  /** Whether the hash checked all of it. Only then may it get a new hash. */
+  isWhole: boolean;
+}
+
 /**
- * Whether the password is the hashed one. Without a hash the answer is no,
- * after the same work. Another program may have hashed the password as it was
- * typed, so that is tried too where it differs.
+ * How the password matches the hash, if it does. Without a hash it does not,
+ * after the same work. `auth` hashes the NFC form, but another program may have
+ * hashed the password as it was typed or in NFKC, so each form that differs is
+ * tried, even after one has matched.
  */
+export async function matchPassword(
+  password: string,
+  stored: string | null | undefined,
+): Promise<Match | undefined> {
+  if (!isPassword(password)) return undefined;
+  const verifier = parseHash(stored ?? DECOY);
+  const forms = [normal(password), password, password.normalize("NFKC")];
+  let match: Match | undefined;
+  for (const form of new Set(forms)) {
+    if (await inTurn(() => verifier.matches(form))) {
+      match ??= { form, isWhole: !verifier.overlooksPartOf?.(form) };
+    }
+  }
+  return typeof stored === "string" ? match : undefined;
+}
+
+/** Whether the password is the hashed one, as {@link matchPassword} finds. */
 export async function verifyPassword(
   password: string,
   stored: string | null | undefined,
 ): Promise<boolean> {
-  if (!isPassword(password)) return false;
-  const verify = parseHash(stored ?? DECOY);
-  let right = false;
-  for (const form of new Set([normal(password), password])) {
-    if (await inTurn(() => verify(form))) right = true;
-  }
-  return right && typeof stored === "string";
+  return await matchPassword(password, stored) !== undefined;
 }
 
 /** Reads a hash. Refuses one that is malformed, too costly or of another kind. */

@@ -1,8 +1,16 @@
 /** What all kinds of password hash have in common. */
 import { AuthError } from "../error.ts";
 
-/** Whether a password, in UTF-8, is the one that was hashed. */
-export type Verifier = (password: string) => Promise<boolean>;
+/** Checks passwords against one hash. */
+export interface Verifier {
+  /** Whether the password, in UTF-8, gives the hash. */
+  matches(password: string): Promise<boolean>;
+  /**
+   * Whether the hash overlooks part of this password. A match then does not
+   * prove that it is the password that the user chose.
+   */
+  overlooksPartOf?(password: string): boolean;
+}
 
 /** Reads a hash of one kind. Gives nothing for any other. */
 export type Scheme = (hash: string) => Verifier | undefined;

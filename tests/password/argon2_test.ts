@@ -52,9 +52,10 @@ Deno.test("an unknown user costs the same work as a known one", async () => {
   for (const user of ["fang", "nobody"]) {
     await auth.authenticate(user, "guess");
     await auth.authenticate(user, "gue\u0301ss");
+    await auth.authenticate(user, "gue\u0301ss\u00b2");
   }
   delete subtle.deriveBits;
-  assertEquals(costs, Array(6).fill(costs[0]));
+  assertEquals(costs, Array(12).fill(costs[0]));
 });
 
 Deno.test("a malformed hash is refused without being shown", () => {

@@ -3,6 +3,7 @@
 import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { Auth, AuthError, importHash } from "../../lib/mod.ts";
 import { verifyPassword } from "../../lib/password/hash.ts";
+import { hashIn } from "../../lib/password/secret.ts";
 import {
   DENO,
   exec,
@@ -82,6 +83,62 @@ test("bcrypt reads 72 bytes, and no zero byte", async () => {
   assert(await verifyPassword("x".repeat(80), hash));
   assert(!await verifyPassword("x".repeat(71), hash));
   assert(!await verifyPassword(`${PASSWORD}\0${PASSWORD}`, BCRYPT));
+});
+
+/** An `Auth` in memory in which ann has the hash, and a way to read hers. */
+async function withHash(hash) {
+  const auth = Auth.inMemory();
+  await auth.update((policy) => policy.addUser("ann", importHash(hash)));
+  const stored = () => auth.review((view) => hashIn(view.secretOf("ann")));
+  return { auth, stored };
+}
+
+Deno.test("a hash is not replaced by a password that it checked in part", async () => {
+  const long = "x".repeat(80);
+  // htpasswd made this of the 80 and a y.
+  const bcrypt = "$2y$04$GExD../.XvXxyURiF9E2GOgcki/C7C7fuYwStuRM0seP62AQhRf9u";
+  const [, japanese, pbkdf2] = SAMPLES[5];
+  for (
+    const [hash, typo, right] of [
+      [bcrypt, `${long}z`, `${long}y`],
+      [bcrypt, long.slice(0, 72), `${long}y`],
+      [pbkdf2, `${japanese}\0`, japanese],
+    ]
+  ) {
+    const { auth, stored } = await withHash(hash);
+    assert(await auth.authenticate("ann", typo));
+    assert(auth.isLoggedIn("ann", await auth.logIn("ann", typo)));
+    assertEquals(await stored(), hash);
+    assert(await auth.authenticate("ann", right));
+  }
+  const { auth, stored } = await withHash(
+    "$2y$04$mhxaCFFleZzZ8WBPPHckYuMUHmIvhWmPOaMLv5lq3CyA3Xyvnbrj6",
+  );
+  assert(await auth.authenticate("ann", long.slice(0, 71)));
+  assertMatch(await stored(), /^\$argon2id/);
+});
+
+Deno.test("a password that oslo hashed in NFKC matches, before and after its hash is replaced", async () => {
+  const cost = "$argon2id$v=19$m=19456,t=2,p=1";
+  for (
+    const [password, hash] of [
+      [
+        "m\u00b2area",
+        `${cost}$4R5spjbZ7L1UIjN5Ywx5Gg$CoknLTLA9wMdfsL9p9DF2wMfCQalLxgyVsleaeexKMo`,
+      ],
+      [
+        "it\u00b4s-me",
+        `${cost}$nV5g8cfW8PfjpwVhz//OeA$ajM9VCfih8v2BBK9JUppfcFJy7eY7QvxkDRTPfc72wk`,
+      ],
+    ]
+  ) {
+    const { auth, stored } = await withHash(hash);
+    assert(!await auth.authenticate("ann", `${password}\u00b2`));
+    assert(await auth.logIn("ann", password));
+    assertMatch(await stored(), /m=47104/);
+    assert(await auth.authenticate("ann", password));
+    assert(await auth.authenticate("ann", password.normalize("NFKC")));
+  }
 });
 
 test("Argon2id may be padded, or stand behind a label", async () => {
