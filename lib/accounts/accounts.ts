@@ -52,8 +52,11 @@ export class Accounts {
     if (!isName(user) || !isPassword(password)) return undefined;
     const isLesser = (hash: string): boolean =>
       !(parseArgon2(hash)?.memory! >= COST.memory);
-    return await (throttle ??= new Throttle()).attempt(
-      `${id}\0${user}`,
+    // Failures are counted for each hash, so a new password starts a new count.
+    const { hash: current } = await this.#read(user);
+    throttle ??= new Throttle();
+    return await throttle.attempt(
+      JSON.stringify([id, user, current ?? null]),
       async () => {
         const { hash } = await this.#verify(user, password, isLesser);
         return hash && stampOf(user, hash);

@@ -9,6 +9,8 @@ const FREE_FAILURES = 5;
 const LONGEST_WAIT_SECONDS = 15 * 60;
 /** At this count the wait is the longest. */
 const MOST_FAILURES = 15;
+/** A count is forgotten after this long without a failure. */
+const LAPSE_MS = 24 * 3600 * 1000;
 /** How many names are remembered for each count of failures. */
 const NAMES_PER_COUNT = 8192;
 
@@ -17,7 +19,7 @@ const NAMES_PER_COUNT = 8192;
  * names pushes out only others like them, and never one that has to wait.
  */
 export class Throttle {
-  /** For each count of failures: when each name may try again, oldest first. */
+  /** For each count of failures: when each name last failed, oldest first. */
   readonly #byCount = Array.from(
     { length: MOST_FAILURES },
     () => new Map<string, number>(),
@@ -61,7 +63,9 @@ export class Throttle {
   }
 
   #requireNoWait(key: string): void {
-    const until = this.#byCount.find((times) => times.has(key))?.get(key) ?? 0;
+    const failures = this.#failuresOf(key);
+    if (!failures) return;
+    const until = failures.last + waitMsAfter(failures.count);
     const retryAfter = Math.ceil((until - performance.now()) / 1000);
     if (retryAfter <= 0) return;
     const message = `too many attempts; try again in ${retryAfter} s`;
@@ -70,21 +74,43 @@ export class Throttle {
     });
   }
 
-  #record(key: string, failed: boolean): void {
-    const before = this.#byCount.findIndex((times) => times.delete(key)) + 1;
-    if (!failed) return;
-    const count = Math.min(before + 1, MOST_FAILURES);
-    const seconds = count < FREE_FAILURES
-      ? 0
-      : Math.min(2 ** (count - FREE_FAILURES), LONGEST_WAIT_SECONDS);
-    const times = this.#byCount[count - 1]!;
-    const now = performance.now();
-    times.set(key, now + seconds * 1000);
-    if (times.size <= NAMES_PER_COUNT) return;
-    // Many at once, since a Map is slow to find its first entry after deletions.
-    for (const [oldest, until] of times) {
-      if (until > now || times.size <= NAMES_PER_COUNT * 7 / 8) break;
-      times.delete(oldest);
+  /** How often the name has failed in a row, and when it last did. */
+  #failuresOf(key: string): { count: number; last: number } | undefined {
+    for (const [index, times] of this.#byCount.entries()) {
+      const last = times.get(key);
+      if (last !== undefined) return { count: index + 1, last };
     }
+  }
+
+  #record(key: string, failed: boolean): void {
+    const earlier = this.#failuresOf(key);
+    if (earlier) this.#byCount[earlier.count - 1]!.delete(key);
+    if (!failed) return;
+    const now = performance.now();
+    const before = earlier && now - earlier.last < LAPSE_MS ? earlier.count : 0;
+    const count = Math.min(before + 1, MOST_FAILURES);
+    const times = this.#byCount[count - 1]!;
+    times.set(key, now);
+    if (times.size > NAMES_PER_COUNT) {
+      forgetOldest(times, now - waitMsAfter(count));
+    }
+  }
+}
+
+/** How long a name must wait after this many failures in a row. */
+function waitMsAfter(count: number): number {
+  if (count < FREE_FAILURES) return 0;
+  return 1000 * Math.min(2 ** (count - FREE_FAILURES), LONGEST_WAIT_SECONDS);
+}
+
+/**
+ * Makes room for new names, but keeps all that failed after `keepAfter`. It
+ * drops many at once, since a Map is slow to find its first entry after
+ * deletions.
+ */
+function forgetOldest(times: Map<string, number>, keepAfter: number): void {
+  for (const [key, last] of times) {
+    if (last > keepAfter || times.size <= NAMES_PER_COUNT * 7 / 8) return;
+    times.delete(key);
   }
 }

@@ -4,7 +4,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { Throttle } from "../../lib/accounts/throttle.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { Auth, AuthError, hashPassword, importHash } from "../../lib/mod.ts";
-import { HASH, range, test } from "../support/harness.ts";
+import { HASH, range, Scratch, test } from "../support/harness.ts";
 import { onEveryStore } from "../support/stores.ts";
 
 /** Runs the body with a monotonic clock that it can set. */
@@ -94,6 +94,41 @@ Deno.test("five failures throttle a name, known or not, even made at once", () =
       range(7).map(() => auth.logIn("ann", "p")),
     );
     assert(stamps.every((stamp) => auth.isLoggedIn("ann", stamp)));
+  }));
+
+test("a new password starts a new count, whichever process set it", () =>
+  withClock(async () => {
+    using scratch = new Scratch();
+    await using auth = Auth.open(scratch.dir);
+    for (
+      const commands of [
+        "AddUser ann p",
+        "SetPassword ann p",
+        "RemoveUser ann\nAddUser ann p",
+      ]
+    ) {
+      for (const guess of "abcde") await auth.logIn("ann", guess);
+      await scratch.given("SetType plan docs");
+      assertEquals(await outcome(auth.logIn("ann", "p")), 1);
+      await scratch.must("Apply", scratch.write("f", commands));
+      assert(auth.isLoggedIn("ann", await auth.logIn("ann", "p")));
+    }
+  }));
+
+Deno.test("a count lapses after a day without failures, for a name known or not", () =>
+  withClock(async (clock) => {
+    const DAY = 24 * 3600 * 1000;
+    using auth = Auth.inMemory();
+    await auth.addUser("ann", "p");
+    for (const user of ["ann", "nobody"]) {
+      const guess = (times) =>
+        Promise.all(range(times).map(() => outcome(auth.logIn(user, "x"))));
+      assertEquals(await guess(6), [...Array(5), 1]);
+      clock.now += DAY - 1;
+      assertEquals(await guess(2), [undefined, 2]);
+      clock.now += DAY;
+      assertEquals(await guess(6), [...Array(5), 1]);
+    }
   }));
 
 Deno.test("the wait doubles up to fifteen minutes, and a flood does not end it", () =>
