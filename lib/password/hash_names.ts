@@ -45,8 +45,49 @@ let patterns: RegExp[] | undefined;
 
 /** The name of the kind of hash that the text looks like, if any. */
 export function nameOfHash(text: string): string | undefined {
-  patterns ??= SHAPES.map(([, shape]) =>
-    new RegExp(`^\\s*(?:b')?${LABEL}(?:${shape})'?\\s*$`, "i")
-  );
+  patterns ??= SHAPES.map(([, shape]) => wholeText(shape));
   return SHAPES[patterns.findIndex((shape) => shape.test(text))]?.[0];
+}
+
+/** What programs put between a digest and its salt, cost or label. */
+const SEPARATOR = /[:$.,;|*#&@"/_+=-]/;
+/** The same, without the characters that Base64 is written in. */
+const BASE64_SEPARATOR = /[:$,;|"]/;
+
+/** `$id$`, perhaps a cost and a salt, and a digest, as `crypt` writes them. */
+const MODULAR = `\\$[\\w-]+\\$(?:\\S*\\$${B64}{20,}|${B64}{31,})`;
+/** An API token such as `sk_live_…`, which may serve as a password. */
+const TOKEN = /^(?:[a-z]+[_-])+[0-9a-f]{32,63}$/;
+
+/** Whether the text has the shape of a hash, of a known kind or of any other. */
+export function looksLikeHash(text: string): boolean {
+  const trimmed = text.trim();
+  return nameOfHash(text) !== undefined || wholeText(MODULAR).test(text) ||
+    hasHexDigest(trimmed) || hasBase64Digest(trimmed);
+}
+
+/** 128 bits of hex beside a salt, or 256 bits of it anywhere. */
+function hasHexDigest(text: string): boolean {
+  const longRuns = text.match(/[0-9a-f]{64,}/gi) ?? [];
+  if (longRuns.some((run) => /\d/.test(run) && /\D/.test(run))) return true;
+  if (TOKEN.test(text)) return false;
+  const fields = text.split(SEPARATOR).filter(Boolean);
+  return fields.length > 1 &&
+    fields.some((field) => /^[0-9a-f]{32,}$/i.test(field));
+}
+
+/** Base64 beside a salt: 128 bits of it with its padding, or 256 without. */
+function hasBase64Digest(text: string): boolean {
+  const isDigest = (field: string): boolean =>
+    /^(?:[\w./+-]{22,}={1,2}|[\w./+-]{43,})$/.test(field) &&
+    /[a-z]/.test(field) && /[A-Z]/.test(field);
+  // Base64's padding ends a field too, whatever follows it.
+  const fields = text.replace(/=(?=[^=])/g, "=:").split(BASE64_SEPARATOR)
+    .filter(Boolean);
+  return fields.length > 1 && fields.some(isDigest);
+}
+
+/** Matches a text that is the shape, with a label or Python's `b'…'` around it. */
+function wholeText(shape: string): RegExp {
+  return new RegExp(`^\\s*(?:b')?${LABEL}(?:${shape})'?\\s*$`, "i");
 }

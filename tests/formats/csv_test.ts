@@ -273,6 +273,7 @@ test("synonyms and --column give what the plain header gives", async () => {
 
 test("a dump's null markers and hashes never become passwords", async () => {
   const table = (cell) => `login,password\nann,"${cell}"\n`;
+  const hex = (length) => "5f4dcc3b".repeat(20).slice(0, length);
   const tail = "N9qo8uLOickgx2ZMRZoMyeIjZAgcfl7p92ldGxad68LJZdL17lhWy";
   for (
     const cell of [
@@ -301,6 +302,21 @@ test("a dump's null markers and hashes never become passwords", async () => {
       `5f4dcc3b5aa765d61d8327deb882cf99:${tail.slice(21)}`,
       `b'$2b$12$${tail}'`,
       `!${tail.slice(13)}`,
+      `$bcrypt$v=98$r=12$${tail.slice(31)}$${tail.slice(22)}`,
+      `$unheard-of$n=3$${tail.slice(40)}$${tail.slice(31)}`,
+      `$x1$${tail}`,
+      ...[...":$.|;*_-/"].flatMap((separator) => [
+        `${hex(32)}${separator}${hex(128)}`,
+        `${hex(40).toUpperCase()}${separator}NaCl`,
+      ]),
+      `s2:${hex(32)}:${hex(128)}`,
+      `10000:${hex(48)}:${hex(48)}`,
+      `${hex(32)}:q%`,
+      `NaCl${hex(64)}`,
+      hex(160),
+      `${tail.slice(31)}==:${tail.slice(10)}`,
+      `${tail.slice(31)}==.${tail.slice(26)}=`,
+      `1000$${tail.slice(37)}$${tail.slice(10)}`,
     ]
   ) {
     const out = await imported(table(cell));
@@ -310,7 +326,18 @@ test("a dump's null markers and hashes never become passwords", async () => {
     );
     assert(!out.includes(cell), cell);
   }
-  for (const cell of ["$money$1", "$2y$1", "nullify", "{SHA}", "deadbeef"]) {
+  for (
+    const cell of [
+      ...["$money$1", "$2y$1", "nullify", "{SHA}", "deadbeef", "deadbeef:cafe"],
+      ...[
+        "$pa$$word$2024",
+        "me:CorrectHorseBatteryStaple2024",
+        "a".repeat(100),
+      ],
+      ...[hex(48), `${hex(32)}!`, `sk_live_${hex(32)}`, `${tail.slice(10)}=`],
+      "123e4567-e89b-12d3-a456-426614174000",
+    ]
+  ) {
     assertMatch(await imported(table(cell)), /"ann": "\$argon2id/);
   }
 });

@@ -3,7 +3,7 @@ import { isSamePassword } from "../../password/stamp.ts";
 import type { Auth } from "../../auth.ts";
 import { AuthError } from "../../error.ts";
 import { requirePassword, verifyPassword } from "../../password/hash.ts";
-import { nameOfHash } from "../../password/hash_names.ts";
+import { looksLikeHash } from "../../password/hash_names.ts";
 import type { Secret } from "../../password/secret.ts";
 import { hashIn, hashPassword, importHash } from "../../password/secret.ts";
 import type { Policy } from "../../policy/policy.ts";
@@ -126,7 +126,7 @@ function requireNoDumpValue(cell: string): void {
         "password, leave the cell empty",
     );
   }
-  if (nameOfHash(cell)) {
+  if (looksLikeHash(cell)) {
     throw invalid(
       "the password looks like a hash; call the column password_hash, or " +
         "leave the cell empty",
