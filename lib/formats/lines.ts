@@ -11,14 +11,18 @@ export interface Numbered {
 }
 
 /** Splits another program's file at line feeds alone, as that program does. */
-export function linesFor(program: string, { path, text }: Input): string[] {
-  return text.split("\n").map((source, index) => {
-    const line = source.trimEnd();
-    if (!line.includes("\r")) return line;
-    const cause = `a carriage return stands alone, and ${program} does not ` +
-      "end a line there; save the file with LF or CRLF line ends";
-    throw atLine(invalid(cause), path, index + 1);
-  });
+export function rawLinesFor(program: string, { path, text }: Input): string[] {
+  const lines = text.split("\n");
+  const index = lines.findIndex((line) => line.trimEnd().includes("\r"));
+  if (index === -1) return lines;
+  const cause = `a carriage return stands alone, and ${program} does not ` +
+    "end a line there; save the file with LF or CRLF line ends";
+  throw atLine(invalid(cause), path, index + 1);
+}
+
+/** As {@link rawLinesFor}, without the white space at the end of each line. */
+export function linesFor(program: string, input: Input): string[] {
+  return rawLinesFor(program, input).map((line) => line.trimEnd());
 }
 
 /** Does the work for each item. A failure names the item's file and line. */

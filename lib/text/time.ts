@@ -3,18 +3,21 @@ import { AuthError } from "../error.ts";
 import { show } from "./strings.ts";
 
 const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400 };
-const RFC_3339 =
-  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)?)?$/;
+const DAY = /(\d{4}-\d\d-\d\d)/.source;
+const TIME = /(\d\d:\d\d)(:\d\d(?:\.\d+)?)?/.source;
+/** PostgreSQL writes an offset as `+01`, and `strftime` as `+0100`. */
+const ZONE = /(Z|UTC|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)/.source;
+const MOMENT = new RegExp(`^${DAY}(?:[T ]${TIME}(?: ?${ZONE})?)?$`);
 
 /** Reads an RFC 3339 time, or a span from now such as `8h`. */
 export function parseTime(text: string, now: number = Date.now()): Date {
-  const refuse = (advice: string): never => {
+  function refuse(advice: string): never {
     // Any other text may be a password in the wrong column.
     const shown = /^\d{4}-\d\d-/.test(text)
       ? ` ${show(text.slice(0, 40))}`
       : "";
     throw new AuthError("invalid_time", `invalid time${shown}: ${advice}`);
-  };
+  }
   const [, count, unit] = /^(\d+)([smhd])$/.exec(text) ?? [];
   if (unit) {
     const span = Number(count) * SECONDS[unit as "s"] * 1000;
@@ -22,7 +25,7 @@ export function parseTime(text: string, now: number = Date.now()): Date {
     return requireTime(new Date(now + span - (span < 10_000 ? 0 : now % 1000)));
   }
   const [, day, minute = "00:00", second = ":00", zone] =
-    RFC_3339.exec(text.toUpperCase()) ??
+    MOMENT.exec(text.toUpperCase()) ??
       refuse("write one like 2031-01-31T17:00+01:00, or a span like 8h or 30d");
   const local = `${day}T${minute}${second}`;
   // Date would roll February 30 over into March.
@@ -30,7 +33,14 @@ export function parseTime(text: string, now: number = Date.now()): Date {
     refuse("there is no such day or hour");
   }
   if (!zone) refuse(`it needs a zone, as in ${local}Z or ${local}+01:00`);
-  return requireTime(new Date(local + zone));
+  return requireTime(new Date(local + offsetOf(zone)));
+}
+
+/** A zone in the spelling that `Date` is specified to read. */
+function offsetOf(zone: string): string {
+  if (zone === "Z" || zone === "UTC") return "Z";
+  const minutes = zone.length > 3 ? zone.slice(-2) : "00";
+  return `${zone.slice(0, 3)}:${minutes}`;
 }
 
 /** Refuses anything but a date that can be printed and read again. */

@@ -355,6 +355,9 @@ test("a likely mistake is a warning, and under --strict an error", async () => {
       ["Import csv", "user,domain\na,None", /leave the cell empty$/],
       ["Import csv", 'domain,parent\na,"b, c"', /--split ','$/],
       ["Import csv", "username\nuser\nann", /^f: line 1: .* as a title/],
+      ["Import csv", "user,domain\n#bo,admins", /^f: line 2: .*no comment/],
+      ["Import csv", "email;user\na;b\n # c;bo", /^f: line 3: .*no comment/],
+      ["Import csv", '# Staff\nuser,domain\n"#bo",#general'],
       ["Import csv", "Staff list\nuser,domain\nann,NA"],
       ["Apply", "AddDenial --all-operations d t", /options go before/],
       ["Apply", "Grant --until=8h fang o", /options go before/],
@@ -380,6 +383,16 @@ test("a likely mistake is a warning, and under --strict an error", async () => {
     assertMatch(hints.replace("warning: ", ""), warning ?? /^$/);
     if (warning) assertEquals(strict.out, hints.replace("warning", "Error"));
   }
+});
+
+test("a table that psql wrote imports", async () => {
+  const header = "user,domain,until,suspended\n";
+  const expected = await imported(`${header}a,d,2031-01-31T16:00Z,true\nb,,,`);
+  assertMatch(expected, /"suspended": \{\s*"a": true\s*\}/);
+  assertEquals(
+    await imported(`${header}a,d,2031-01-31 17:00:00+01,t\nb,,,f`, "--strict"),
+    expected,
+  );
 });
 
 test("--split reads several names from a cell", async () => {

@@ -199,6 +199,28 @@ test("a file that htpasswd writes imports, all or nothing", {
   }
 });
 
+test("an htpasswd line that Apache would not match is refused", async () => {
+  using scratch = new Scratch();
+  const load = (text) =>
+    scratch.call("Import", "htpasswd", scratch.write("f", text));
+  for (
+    const line of [
+      `ann :${BCRYPT}`,
+      `ann: ${BCRYPT}`,
+      `ann\t:${BCRYPT}`,
+      `ann:${BCRYPT} :Ann Lee`,
+      `\u00a0ann:${BCRYPT}`,
+      `ann:${BCRYPT}\u00a0`,
+    ]
+  ) {
+    const { code, out } = await load(`bo:${BCRYPT}\n${line}\n`);
+    assertEquals(code, 2);
+    assertMatch(out, /^Error: f: line 2: there is a space beside the user/);
+  }
+  await load(` ann lee:${BCRYPT} \r\n  # old\r\nbo:${BCRYPT}: Bo \r\n`);
+  assertEquals((await scratch.call("ListUsers")).out, "ann lee\nbo");
+});
+
 test("a program that may not write gets the same answer, and its stamp lasts", async () => {
   using scratch = new Scratch();
   await scratch.must("Import", "csv", table(scratch, BCRYPT));

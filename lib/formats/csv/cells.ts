@@ -11,6 +11,9 @@ const SURELY_NULL = /NULL|null|\\N|None|NaN|N\/A|<NA>|undefined/;
 const TITLE = "this is read as a title, with the header under it; delete it, " +
   "or if it is the header, give its first column's usual name with --column";
 
+const COMMENT = "this is read as a row, since # starts no comment under the " +
+  "header; delete the line, or quote its first cell";
+
 /** The table with a row for each name of a cell, in every combination. */
 export function splitCells(table: CsvTable, separator: string): CsvTable {
   const namesIn = (cell: string): string[] => {
@@ -38,8 +41,9 @@ export function warnOfCells(tables: CsvTable[], warn: Warn): void {
   if (tables.every(({ rows }) => rows.length === 0)) {
     warn(tables[0].path, tables[0].line, NO_ROWS);
   }
-  for (const { path, columns, rows, doubtful } of tables) {
+  for (const { path, columns, rows, doubtful, commented } of tables) {
     if (doubtful) warn(path, doubtful, TITLE);
+    for (const line of commented ?? []) warn(path, line, COMMENT);
     for (const { line, cells } of rows) {
       const say = (warning: string): void => warn(path, line, warning);
       columns.forEach((column, at) => {

@@ -106,7 +106,10 @@ export function endsIn(
   };
 }
 
+/** Reads a yes or a no. PostgreSQL writes them as `t` and `f`. */
 function isTrue(column: string, cell: string): boolean {
-  if (cell === "" || /^(?:true|false)$/i.test(cell)) return cell.length === 4;
+  const word = cell.toLowerCase();
+  if (word === "true" || word === "t") return true;
+  if (word === "false" || word === "f" || word === "") return false;
   throw invalid(`${column} must be true, false or empty`);
 }

@@ -28,6 +28,8 @@ export interface CsvTable {
   line: number;
   /** The line of a title that could be the header itself. */
   doubtful?: number;
+  /** The lines of rows that start with `#`, and so could be meant as comments. */
+  commented?: number[];
   rows: Row[];
 }
 
@@ -58,12 +60,16 @@ export function readTable(
   );
   const rows: Row[] = [];
   const pick = pickerFor(header);
+  const commented: number[] = [];
   let lines: string[] | undefined;
+  const sourceOf = (line: number): string => {
+    lines ??= text.split(LINE_END);
+    return lines[line - 1];
+  };
   const isHeader = (cells: string[], line: number): boolean => {
     if (!couldBeHeader(cells, header, reading)) return false;
     // Quotes that the first header lacks mark the cells as names.
-    lines ??= text.split(LINE_END);
-    return !lines[line - 1].includes('"') || lines[first - 1].includes('"');
+    return !sourceOf(line).includes('"') || sourceOf(first).includes('"');
   };
 
   forEachRecord({ path, text: body }, delimiter, first, (cells, line) => {
@@ -75,10 +81,15 @@ export function readTable(
       );
     }
     rows.push({ line, cells: pick(cells) });
+    if (
+      cells[0].startsWith("#") && sourceOf(line).trimStart().startsWith("#")
+    ) {
+      commented.push(line);
+    }
   });
   const { shape, names, places } = header;
   const columns = places.map((place) => names[place] ?? "");
-  return { path, shape, columns, line: first, doubtful, rows };
+  return { path, shape, columns, line: first, doubtful, commented, rows };
 }
 
 /** Synonyms come second, so that a title or a name like `login` stays one. */
