@@ -4,6 +4,17 @@ import { toJson } from "../text/strings.ts";
 /** Reports a likely mistake. It throws under `--strict`. */
 export type Warn = (path: string, line: number, warning: string) => void;
 
+/** For a change that may run several times: each warning is given once. */
+export function withoutRepeats(warn: Warn): Warn {
+  const given = new Set<string>();
+  return (path, line, warning) => {
+    const key = JSON.stringify([path, line, warning]);
+    if (given.has(key)) return;
+    warn(path, line, warning);
+    given.add(key);
+  };
+}
+
 /** The warning for an import that adds nothing. */
 export const NO_ROWS = "there are no rows; check that this is the right file";
 

@@ -1,15 +1,27 @@
 /** What the rows of a table say. */
 import type { Fact, FactKind } from "../../policy/model/facts.ts";
 import { isNesting, isRule, KINDS } from "../../policy/model/facts.ts";
-import { toJson } from "../../text/strings.ts";
 import { formatTime, parseTime } from "../../text/time.ts";
+import { keyOf, type StatedFact } from "../ends.ts";
 import { invalid } from "../input.ts";
 import { forEachLine } from "../lines.ts";
 import type { Warn } from "../warnings.ts";
 import type { CsvTable } from "./reader.ts";
 
+/** The facts that a table states, in the order of its rows. */
+export function factsOfTable(table: CsvTable, now: number): StatedFact[] {
+  const { path, rows } = table;
+  const stated: StatedFact[] = [];
+  forEachLine(path, rows, ({ line, cells }) => {
+    for (const fact of factsOfRow(table, cells, now)) {
+      stated.push({ fact, path, line });
+    }
+  });
+  return stated;
+}
+
 /** The facts in a row. A user's password is not among them. */
-export function factsOfRow(
+function factsOfRow(
   { shape, columns }: CsvTable,
   cells: string[],
   now: number,
@@ -64,46 +76,22 @@ export function factsOfRow(
  * Gives each fact the earliest end that any row has for it, so that the order of
  * rows and files cannot matter.
  */
-export function endsIn(
-  tables: CsvTable[],
-  now: number,
-  warn?: Warn,
-): (fact: Fact) => Fact {
-  const keyOf = ({ kind, names }: Fact): string => toJson([kind, names]);
-  const each = (
-    tables: CsvTable[],
-    visit: (fact: Fact, warn: (text: string) => void) => void,
-  ): void => {
-    for (const table of tables) {
-      forEachLine(table.path, table.rows, ({ line, cells }) => {
-        for (const fact of factsOfRow(table, cells, now)) {
-          visit(fact, (text) => warnings.push([table.path, line, text]));
-        }
-      });
-    }
-  };
-  const warnings: Parameters<Warn>[] = [];
-  const ends = new Map<string, Date>();
-  each(tables.filter(({ columns }) => columns.includes("until")), (fact) => {
-    const { until } = fact;
-    if (until && !(ends.get(keyOf(fact))! <= until)) {
-      ends.set(keyOf(fact), until);
-    }
-  });
-  if (ends.size === 0) return (fact) => fact;
-  each(warn ? tables : [], (fact, say) => {
-    const end = ends.get(keyOf(fact));
-    if (end && +end !== Number(fact.until)) {
-      say(
-        `another row ends this at ${formatTime(end)}, which wins; keep one row`,
-      );
-    }
-  });
-  for (const warning of warnings) warn!(...warning);
-  return (fact) => {
-    const until = KINDS[fact.kind].ends && ends.get(keyOf(fact));
-    return until ? { ...fact, until } : fact;
-  };
+export function unifyEnds(stated: readonly StatedFact[], warn?: Warn): void {
+  const earliest = new Map<string, Date>();
+  for (const { fact } of stated) {
+    if (!fact.until) continue;
+    const other = earliest.get(keyOf(fact));
+    if (!other || fact.until < other) earliest.set(keyOf(fact), fact.until);
+  }
+  if (earliest.size === 0) return;
+  for (const { fact, path, line } of stated) {
+    const end = KINDS[fact.kind].ends && earliest.get(keyOf(fact));
+    if (!end || end.getTime() === fact.until?.getTime()) continue;
+    const warning = `another row ends this at ${formatTime(end)}, which ` +
+      "wins; keep one row";
+    warn?.(path, line, warning);
+    fact.until = end;
+  }
 }
 
 /** Reads a yes or a no. PostgreSQL writes them as `t` and `f`. */

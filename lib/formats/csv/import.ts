@@ -10,10 +10,11 @@ import type { Policy } from "../../policy/policy.ts";
 import type { Change } from "../../store/commit_queue.ts";
 import { requireName } from "../../text/names.ts";
 import { show } from "../../text/strings.ts";
+import { compareEnds } from "../ends.ts";
 import { atLine, invalid } from "../input.ts";
 import { forEachLine, hashEach, type Progress } from "../lines.ts";
-import { NULL_MARKER, type Warn } from "../warnings.ts";
-import { endsIn, factsOfRow } from "./facts.ts";
+import { NULL_MARKER, type Warn, withoutRepeats } from "../warnings.ts";
+import { factsOfTable, unifyEnds } from "./facts.ts";
 import type { CsvTable } from "./reader.ts";
 
 /** A password from a table, and the first row that gives it. */
@@ -44,21 +45,23 @@ export async function importTables(
   }
   const passwords = passwordsIn(tables);
   const now = Date.now();
-  const withEnd = endsIn(tables, now, warn);
   // A grant needs its user.
-  tables = tables.toSorted((a, b) =>
-    +(a.shape === "grant") - +(b.shape === "grant")
-  );
+  const statedByTable = tables
+    .toSorted((a, b) => +(a.shape === "grant") - +(b.shape === "grant"))
+    .map((table) => ({ table, stated: factsOfTable(table, now) }));
+  const allStated = statedByTable.flatMap(({ stated }) => stated);
+  unifyEnds(allStated, warn);
+  const warnOnce = warn && withoutRepeats(warn);
   const addRows = (policy: Policy): (string | null)[] => {
-    for (const table of tables) {
-      forEachLine(table.path, table.rows, ({ cells }) => {
-        for (const fact of factsOfRow(table, cells, now)) {
-          policy.add(withEnd(fact));
-        }
-        if (table.shape === "user" && cells[3]) {
-          setHash(policy, cells[0], cells[3]);
-        }
+    const isPassedOver = compareEnds(policy, allStated, warnOnce);
+    for (const { table: { path, shape, rows }, stated } of statedByTable) {
+      forEachLine(path, stated, ({ fact }) => {
+        if (!isPassedOver(fact)) policy.add(fact);
       }, progress);
+      if (shape !== "user") continue;
+      forEachLine(path, rows, ({ cells: [user, , , hash] }) => {
+        if (hash) setHash(policy, user, hash);
+      });
     }
     return passwords.map(({ user }) => hashOf(policy, user));
   };
