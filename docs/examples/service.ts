@@ -47,10 +47,19 @@ async function startSession(
   return c.body(null, 204);
 }
 
+/** A stamp holds again once its user is resumed, so the sessions must go. */
+function endSessionsOf(user: string): void {
+  for (const [id, session] of sessions) {
+    if (session.user === user) sessions.delete(id);
+  }
+}
+
 /** Ends a session when its password changes, or its user is removed or suspended. */
 const loggedIn = createMiddleware<Env>(async (c, next) => {
-  const session = sessions.get(getCookie(c, "session") ?? "");
+  const id = getCookie(c, "session") ?? "";
+  const session = sessions.get(id);
   if (!session || !auth.isLoggedIn(session.user, session.stamp)) {
+    sessions.delete(id);
     return c.text("log in", 401);
   }
   c.set("user", session.user);
@@ -94,10 +103,17 @@ app.post("/logout", (c) => {
 
 app.post("/password", async (c) => {
   const { user } = c.var;
-  const [old, password] = [await field(c, "old"), await field(c, "password")];
-  if (!await auth.logIn(user, old)) return c.text("wrong password", 403);
+  const password = await field(c, "password");
+  const stamp = await auth.logIn(user, await field(c, "old"));
+  if (!stamp) return c.text("wrong password", 403);
   const secret = await hashPassword(password);
-  await auth.update((policy) => policy.setPassword(user, secret));
+  await auth.update((policy) => {
+    // A reset or a suspension may have come while the hashes were computed.
+    if (!policy.isLoggedIn(user, stamp)) {
+      throw new HTTPException(403, { message: "wrong password" });
+    }
+    policy.setPassword(user, secret);
+  });
   return startSession(c, user, password);
 });
 
@@ -140,6 +156,14 @@ app.post("/documents/:id/shares", may("share"), async (c) => {
 app.post("/suspensions", may("suspend", "accounts"), async (c) => {
   const user = await field(c, "user");
   await auth.update((policy) => policy.suspendUser(user));
+  endSessionsOf(user);
+  return c.body(null, 204);
+});
+
+app.delete("/suspensions", may("suspend", "accounts"), async (c) => {
+  const user = await field(c, "user");
+  await auth.update((policy) => policy.resumeUser(user));
+  endSessionsOf(user); // Another program may have made the suspension.
   return c.body(null, 204);
 });
 

@@ -61,6 +61,20 @@ onEveryStore(
 );
 
 onEveryStore(
+  "inside a transaction, a stamp tells whether the verified password still holds",
+  async (auth) => {
+    await auth.addUser("ann", "p");
+    const stamp = await auth.logIn("ann", "p");
+    const holds = () =>
+      auth.update((policy) => policy.isLoggedIn("ann", stamp));
+    assert(await holds());
+    const reset = auth.setPassword("ann", "q");
+    assertEquals(await holds(), false);
+    await reset;
+  },
+);
+
+onEveryStore(
   "logIn alone replaces an Argon2id hash with less memory",
   async (auth) => {
     await auth.update((policy) => policy.addUser("ann", importHash(HASH)));

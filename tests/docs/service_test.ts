@@ -28,14 +28,14 @@ test("the first example prints what its comments say", async () => {
   assertEquals(out, FIRST.match(/(?<=log\(.*\/\/ ).*\n/g).join(""), err);
 });
 
-test("the example service keeps documents, sessions and shares", async () => {
-  using scratch = new Scratch();
+/** Starts the example service on the folder, where root may suspend users. */
+async function startService(scratch) {
   await scratch.given(`AddUser root r\nGrant suspend root accounts`);
   const imports = projectFile(".build/imports").trim().replace(
     /=(?!\/)/,
     `=${ROOT}/`,
   );
-  await using service = new Deno.Command(DENO, {
+  const service = new Deno.Command(DENO, {
     args: [
       ...["run", "--allow-read=tables", "--allow-write=tables"],
       ...["--allow-net=127.0.0.1", `--config=${ROOT}/deno.json`],
@@ -64,7 +64,18 @@ test("the example service keeps documents, sessions and shares", async () => {
     assertEquals(response.status, status, `${request}: ${text}`);
     return text.startsWith("{") ? JSON.parse(text) : text;
   };
-  const [ann, laptop, bo, root, stranger] = range(5).map(() => browser());
+  return {
+    browser,
+    [Symbol.asyncDispose]: () => service[Symbol.asyncDispose](),
+  };
+}
+
+test("the example service keeps documents, sessions and shares", async () => {
+  using scratch = new Scratch();
+  await using service = await startService(scratch);
+  const [ann, laptop, bo, root, stranger] = range(5).map(() =>
+    service.browser()
+  );
   for (const [user, at] of [["ann", ann], ["bo", bo]]) {
     await at(201, "POST /signup", { user, password: "p" });
     await at(204, "POST /login", { user, password: "p" });
@@ -96,5 +107,50 @@ test("the example service keeps documents, sessions and shares", async () => {
   await ann(401, `GET ${page}`);
   for (const status of [401, 401, 401, 401, 401, 429]) {
     await stranger(status, "POST /login", { user: "bo", password: "guess" });
+  }
+});
+
+test("the example service does not undo a reset that overtakes a change of password", async () => {
+  using scratch = new Scratch();
+  await using service = await startService(scratch);
+  const ann = service.browser();
+  await ann(201, "POST /signup", { user: "ann", password: "p" });
+  await ann(204, "POST /login", { user: "ann", password: "p" });
+  const before = scratch.read();
+  await scratch.must("SetPassword", "ann", "reset");
+  const afterReset = scratch.read();
+  scratch.write("tables/state.json", before);
+
+  // The service verifies and hashes, and then waits for the writers' lock.
+  using folder = Deno.openSync(scratch.dir);
+  folder.lockSync(true);
+  const change = ann(403, "POST /password", { old: "p", password: "q" });
+  await sleep(1500);
+  Deno.renameSync(scratch.write("next", afterReset), scratch.state);
+  folder.unlockSync();
+  await change;
+  await scratch.must("Authenticate", "ann", "reset");
+});
+
+test("the example service brings no session back when a user is resumed", async () => {
+  using scratch = new Scratch();
+  await using service = await startService(scratch);
+  const [ann, root] = [service.browser(), service.browser()];
+  await ann(201, "POST /signup", { user: "ann", password: "p" });
+  await root(204, "POST /login", { user: "root", password: "r" });
+  const byService = (method) => () =>
+    root(204, `${method} /suspensions`, { user: "ann" });
+  const byCommand = (command) => () => scratch.must(command, "ann");
+  const isRefused = () => ann(401, "POST /logout");
+  for (
+    const steps of [
+      [byService("POST"), byCommand("ResumeUser")],
+      [byCommand("SuspendUser"), byService("DELETE")],
+      [byCommand("SuspendUser"), isRefused, byCommand("ResumeUser")],
+    ]
+  ) {
+    await ann(204, "POST /login", { user: "ann", password: "p" });
+    for (const step of steps) await step();
+    await isRefused();
   }
 });
