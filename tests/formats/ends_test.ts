@@ -1,6 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** What an import does to the ends that the policy has. */
 import { assertEquals, assertMatch } from "@std/assert";
+import { MATCHERS, modelText } from "../support/casbin.ts";
 import { Scratch, test } from "../support/harness.ts";
 
 const [LONG_AGO, PAST, SOON, LATE] = [2001, 2002, 2131, 2132]
@@ -77,4 +78,17 @@ test("a warning is given once, though a table with passwords is rehearsed", asyn
   const path = scratch.write("f", "user,domain,password\nann,staff,p");
   const { hints } = await scratch.call("Import", "csv", path);
   assertMatch(hints, /^warning: f: line 2: this changes the end .* to none$/);
+});
+
+test("a Casbin import warns too where it takes an end away", async () => {
+  using scratch = new Scratch();
+  await scratch.given("AddUser ann p\n--until 3d SetDomain ann staff");
+  const call = [
+    ...["Import", "casbin"],
+    scratch.write("model", modelText(MATCHERS.resourceRoles)),
+    scratch.write("f", "p, staff, docs, read\ng, ann, staff"),
+  ];
+  const { code, out } = await scratch.call("--strict", ...call);
+  assertEquals(code, 2);
+  assertMatch(out, /line 2: this changes the end of the membership .* to none/);
 });

@@ -4,6 +4,7 @@ import { parseModel } from "../../formats/casbin/model.ts";
 import { tablesOf, writeTables } from "../../formats/csv/export.ts";
 import { readInput } from "../../formats/input.ts";
 import { toSpiceDb } from "../../formats/spicedb/export.ts";
+import { withoutRepeats } from "../../formats/warnings.ts";
 import { type Answer, document } from "../answer.ts";
 import type { Call } from "../command.ts";
 import { progress } from "../terminal.ts";
@@ -20,7 +21,8 @@ export async function importCasbin(
     warn,
     hint: (text) => advice.push(text),
   });
-  await update((policy) => addPolicy(policy, facts, progress));
+  const warnOnce = warn && withoutRepeats(warn);
+  await update((policy) => addPolicy(policy, facts, progress, warnOnce));
   hints?.push(...advice);
 }
 

@@ -5,6 +5,7 @@
 import { isRule } from "../../policy/model/facts.ts";
 import { show } from "../../text/strings.ts";
 import type { Policy } from "../../policy/policy.ts";
+import { compareEnds } from "../ends.ts";
 import { atLine, type Input, invalid } from "../input.ts";
 import { forEachLine, type Progress } from "../lines.ts";
 import type { Warn } from "../warnings.ts";
@@ -82,7 +83,10 @@ export function addPolicy(
   policy: Policy,
   facts: Stated[],
   progress: Progress,
+  warn?: Warn,
 ): void {
+  // Casbin has no ends, so a stored fact that is stated here loses its own.
+  if (warn) compareEnds(policy, facts, warn);
   for (const [path, stated] of Map.groupBy(facts, ({ path }) => path)) {
     forEachLine(path, stated, ({ fact }) => {
       if (fact.kind === "membership") {
