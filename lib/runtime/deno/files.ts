@@ -130,3 +130,8 @@ export function rename(from: string, to: string): Promise<void> {
 export function mayUse(access: "read" | "write", path: string): boolean {
   return Deno.permissions.querySync({ name: access, path }).state === "granted";
 }
+
+/** Throws if this system cannot take a lock at all. */
+export function requireLocking(): void {
+  // Deno always can.
+}

@@ -29,6 +29,8 @@ export async function lock(statePath: string): Promise<Lock> {
   let madeHome = false;
   for (;;) {
     if (!statusAt(home)) {
+      // Without the lock, the folder could not safely be removed again.
+      system.requireLocking();
       system.makeFolder(home, 0o700);
       madeHome = true;
     }
