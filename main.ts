@@ -1,5 +1,6 @@
 import { quickCheck } from "./lib/cli/quick_check.ts";
+import { exit, programArguments } from "./lib/runtime/mod.ts";
 
-const exit = quickCheck(Deno.args);
-if (exit !== undefined) Deno.exit(exit);
+const code = quickCheck(programArguments());
+if (code !== undefined) exit(code);
 await import("./lib/cli/start.ts");

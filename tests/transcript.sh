@@ -3,7 +3,8 @@
 # The script runs in a scratch folder, and stops at the first other answer.
 set -eu
 
-executable=$(cd "$(dirname "$0")/../.." && pwd)/auth
+# TESTED_AUTH names another program to run, such as that of the npm package.
+executable=${TESTED_AUTH:-$(cd "$(dirname "$0")/../.." && pwd)/auth}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir "$scratch/work"

@@ -3,6 +3,7 @@ import { Auth } from "../auth.ts";
 import { FollowerStore } from "../postgres/follower_store.ts";
 import { OnDemandStore } from "../postgres/on_demand_store.ts";
 import { settingsOf } from "../postgres/settings.ts";
+import * as system from "../runtime/mod.ts";
 import type { Step } from "./command.ts";
 import "./common.ts";
 
@@ -28,7 +29,7 @@ export async function openDatabase(
 
 function sizeOf(path: string): number {
   try {
-    return Deno.statSync(path).size;
+    return system.stat(path).size;
   } catch {
     return 0;
   }

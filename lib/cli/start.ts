@@ -1,5 +1,6 @@
 /** The whole command line, for any call that quick_check.ts does not take. */
 import "./common.ts";
+import { exit, programArguments } from "../runtime/mod.ts";
 import { run } from "./run.ts";
 
-Deno.exit(await run(Deno.args));
+exit(await run(programArguments()));

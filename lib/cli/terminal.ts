@@ -1,4 +1,6 @@
 /** The only code that prints. */
+import * as system from "../runtime/mod.ts";
+import type { Stream } from "../runtime/mod.ts";
 import { figure } from "../text/strings.ts";
 import { type Answer, jsonOf } from "./answer.ts";
 
@@ -17,14 +19,14 @@ export function print(answer: Answer, json: boolean, hints: string[]): number {
     for (const line of json ? [jsonOf(answer)] : answer.lines) {
       batch += `${line}\n`;
       if (batch.length < BATCH_LENGTH) continue;
-      write(Deno.stdout, batch);
+      write("stdout", batch);
       batch = "";
     }
-    write(Deno.stdout, batch);
+    write("stdout", batch);
   } catch (error) {
     // A reader such as `head` may stop early. A list that is cut short for any
     // other reason, such as a full disk, must not exit as if it were whole.
-    const readerStopped = error instanceof Deno.errors.BrokenPipe;
+    const readerStopped = system.errorCode(error) === "EPIPE";
     if (!readerStopped && "items" in answer.json) return answer.exit || 3;
   }
   for (const hint of hints) aside(`${hint}\n`);
@@ -42,31 +44,30 @@ export function progress(task: string, done: number, total?: number): void {
 
 /** Whether standard error is a terminal, where hints and progress are shown. */
 export function isPersonWatching(): boolean {
-  return Deno.stderr.isTerminal();
+  return system.isTerminal("stderr");
 }
 
 /** Writes to standard error, but only for a person. */
 function aside(text: string): void {
   try {
-    if (isPersonWatching()) write(Deno.stderr, text);
+    if (isPersonWatching()) write("stderr", text);
   } catch {
     // A terminal that has gone away changes no answer.
   }
 }
 
 function write(
-  stream: typeof Deno.stdout | typeof Deno.stderr,
+  stream: Stream,
   text: string,
 ): void {
   const bytes = new TextEncoder().encode(text);
   let written = 0;
   while (written < bytes.length) {
     try {
-      written += stream.writeSync(bytes.subarray(written));
+      written += system.writeTo(stream, bytes.subarray(written));
     } catch (error) {
       // The parent may have left its pipe non-blocking.
-      const { code, name } = error as { code?: string; name?: string };
-      if (code !== "EAGAIN" && name !== "WouldBlock") throw error;
+      if (system.errorCode(error) !== "EAGAIN") throw error;
       sleepOneMillisecond();
     }
   }

@@ -4,4 +4,4 @@
  * place of `./deno/mod.ts`, and the two export the same functions.
  */
 export * from "./deno/mod.ts";
-export type { FileHandle, FileStatus } from "./types.ts";
+export type { FileHandle, FileStatus, Stream } from "./types.ts";

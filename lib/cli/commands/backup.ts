@@ -5,6 +5,7 @@ import { folderOf, resolvePath } from "../../files/paths.ts";
 import { sameFile, statusAt } from "../../files/status.ts";
 import { readBytes } from "../../formats/input.ts";
 import { LIMITS } from "../../limits.ts";
+import * as system from "../../runtime/mod.ts";
 import { show } from "../../text/strings.ts";
 import type { Call } from "../command.ts";
 
@@ -36,8 +37,8 @@ export async function backup(
     );
     writeAll(file, bytes);
     file.syncSync();
-    Deno.renameSync(temporary, path);
-    using folder = Deno.openSync(folderOf(path));
+    system.renameSync(temporary, path);
+    using folder = system.open(folderOf(path));
     folder.syncSync();
   } catch (error) {
     if (temporary) discard(temporary);
