@@ -1,7 +1,8 @@
 /** The commands that bring a Casbin policy in, or take the policy out. */
 import { addPolicy, parsePolicy } from "../../formats/casbin/import.ts";
 import { parseModel } from "../../formats/casbin/model.ts";
-import { tablesOf, writeTables } from "../../formats/csv/export.ts";
+import { tablesOf } from "../../formats/csv/export.ts";
+import { writeTables } from "../../formats/csv/export_folder.ts";
 import { readInput } from "../../formats/input.ts";
 import { toSpiceDb } from "../../formats/spicedb/export.ts";
 import { withoutRepeats } from "../../formats/warnings.ts";

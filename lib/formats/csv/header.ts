@@ -1,55 +1,26 @@
 /** What the header of a table says that it holds. */
 import type { FactKind } from "../../policy/model/facts.ts";
-import { isNesting, isRule, KINDS, TABLES } from "../../policy/model/facts.ts";
 import { show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
+import { type Columns, IMPORTED } from "./kinds.ts";
 
-/** A kind of table: the one that stores a kind of fact, or one for `Test`. */
+/** What a table is for: importing one kind of fact, or the checks of `Test`. */
 export type Shape = FactKind | "check";
 
-/** The columns for a kind of fact. */
-export function columnsOf(kind: FactKind): string[] {
-  const { fields } = KINDS[kind];
-  return isNesting(kind) ? [fields[0], "parent"] : [...fields];
-}
+/** The columns of every shape of table. */
+export const SHAPES = new Map<Shape, Columns>([
+  ...IMPORTED,
+  ["check", {
+    required: ["operation", "user", "object", "expect"],
+    optional: [],
+  }],
+]);
 
 /** The columns that qualify a fact, and name nothing. */
 const QUALIFIERS = ["effect", "all_operations", "until", "suspended"];
 
-function shapeOf(
-  kind: FactKind,
-): [Shape, { needs: number; columns: string[] }] {
-  const names = columnsOf(kind);
-  // Without its effect, a table of grants could be one for `Test`.
-  const needs = names.length + +(kind === "grant");
-  const rule = isRule(kind) ? ["effect", "all_operations", "until"] : [];
-  return [kind, { needs, columns: [...names, ...rule] }];
-}
-
-/**
- * The kinds of table, by their columns. Those after `needs` are optional.
- * Memberships and suspensions are rows of users, and denials are rows of rights.
- */
-export const SHAPES = new Map<Shape, { needs: number; columns: string[] }>([
-  ["user", {
-    needs: 1,
-    columns: [
-      "user",
-      "domain",
-      "password",
-      "password_hash",
-      "until",
-      "suspended",
-    ],
-  }],
-  ...[...TABLES.values()].filter((kind) =>
-    KINDS[kind].fields[0] !== "user" && kind !== "denial"
-  )
-    .sort((a, b) => +isNesting(a) - +isNesting(b)).map(shapeOf),
-  ["check", { needs: 4, columns: ["operation", "user", "object", "expect"] }],
-]);
-
-const KNOWN = new Set(SHAPES.values().flatMap(({ columns }) => columns));
+/** Every column of every shape. */
+const KNOWN = new Set(SHAPES.values().flatMap(allOf));
 
 const SYNONYMS = new Map([
   ["username", "user"],
@@ -123,7 +94,7 @@ export function whyNoHeader(cells: string[], reading: Reading): string {
   const [nearest] = fitsOf(cells, reading);
   const found = [...new Set(nearest.names)].filter((name) => KNOWN.has(name));
   const expected = [...SHAPES.values()]
-    .map(({ needs, columns }) => columns.slice(0, needs).join(","));
+    .map(({ required }) => required.join(","));
   const advice = found.length === 0
     ? `expected ${expected.join(" | ")}`
     : `recognised ${found.join(", ")}, but such a table also ` +
@@ -186,10 +157,10 @@ function fitsOf(cells: string[], reading: Reading): Header[] {
   const found = ({ places }: Header): number =>
     places.filter((place) => place !== -1).length;
   return [...SHAPES]
-    .map(([shape, { columns }]) => ({
+    .map(([shape, columns]) => ({
       shape,
       names,
-      places: columns.map((column) => names.indexOf(column)),
+      places: allOf(columns).map((column) => names.indexOf(column)),
     }))
     .sort((a, b) => found(b) - found(a));
 }
@@ -214,9 +185,12 @@ function namesOf(cells: string[], reading: Reading): string[] {
   });
 }
 
+function allOf({ required, optional }: Columns): string[] {
+  return [...required, ...optional];
+}
+
 function missingIn({ shape, places }: Header): string[] {
-  const { needs, columns } = SHAPES.get(shape)!;
-  return columns.slice(0, needs).filter((_, at) => places[at] === -1);
+  return SHAPES.get(shape)!.required.filter((_, at) => places[at] === -1);
 }
 
 function unknownColumn({ names, places }: Header): number {

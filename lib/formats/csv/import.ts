@@ -35,14 +35,6 @@ export async function importTables(
   progress: Progress,
   warn?: Warn,
 ): Promise<void> {
-  const checks = tables.find(({ shape }) => shape === "check");
-  if (checks) {
-    throw atLine(
-      invalid("this table is for Test, not Import"),
-      checks.path,
-      checks.line,
-    );
-  }
   const passwords = passwordsIn(tables);
   const now = Date.now();
   // A grant needs its user.

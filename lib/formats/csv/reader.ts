@@ -151,7 +151,7 @@ function strayRowIn(above: string[][], header: Header): number | undefined {
   const filled = above.map((cells) => cells.filter(Boolean).length);
   const least = header.shape === "user"
     ? Math.min(2, widthOf(header))
-    : SHAPES.get(header.shape)!.needs;
+    : SHAPES.get(header.shape)!.required.length;
   const [first, second] = [...above.keys()].filter((at) =>
     filled[at] >= least && !above[at][0].startsWith("#")
   );

@@ -1,0 +1,167 @@
+/**
+ * How each kind of fact is read from CSV and written to it. A new kind of fact
+ * fails the type check until it has an entry here.
+ */
+import type { Fact, FactKind } from "../../policy/model/facts.ts";
+import { invalid } from "../input.ts";
+import type { Cells } from "./row.ts";
+
+/** The columns of one shape of table, in the order in which a row holds them. */
+export interface Columns {
+  required: string[];
+  optional: string[];
+}
+
+/** A shape of table that `Import csv` reads. */
+interface Imported extends Columns {
+  /** The facts in one row. A user's password is not among them. */
+  factsIn(cells: Cells): Fact[];
+}
+
+/** A file that `Export csv` writes, with one row for each fact of a kind. */
+export interface Exported {
+  /** One column for each of the fact's names. */
+  columns: string[];
+  /** What its `effect` column says, if it has one. */
+  effect?: "allow" | "deny";
+}
+
+/** The facts of a kind have no table of their own, but are in another kind's. */
+interface Shared {
+  inTableOf: FactKind;
+}
+
+interface CsvKind {
+  read: Imported | Shared;
+  written: Exported | Shared;
+}
+
+/** Of two shapes that fit a header equally well, the first one here wins. */
+const CSV_KINDS: Record<FactKind, CsvKind> = {
+  user: {
+    read: {
+      required: ["user"],
+      optional: ["domain", "password", "password_hash", "until", "suspended"],
+      factsIn: userIn,
+    },
+    written: { columns: ["user"] },
+  },
+  membership: {
+    read: { inTableOf: "user" },
+    written: { columns: ["user", "domain"] },
+  },
+  suspension: inTableOf("user"),
+  assignment: link("assignment", ["object", "type"]),
+  pattern: link("pattern", ["pattern", "type"]),
+  right: {
+    read: {
+      required: ["operation", "domain", "type"],
+      optional: ["effect", "all_operations", "until"],
+      factsIn: rightOrDenialIn,
+    },
+    written: { columns: ["operation", "domain", "type"] },
+  },
+  denial: {
+    read: { inTableOf: "right" },
+    written: { columns: ["operation", "domain", "type"], effect: "deny" },
+  },
+  grant: {
+    read: {
+      // Without its effect, a table of grants could be one for `Test`.
+      required: ["operation", "user", "object", "effect"],
+      optional: ["all_operations", "until"],
+      factsIn: grantIn,
+    },
+    written: { columns: ["operation", "user", "object"], effect: "allow" },
+  },
+  domainNesting: nesting("domainNesting", "domain", { declares: "domain" }),
+  domain: inTableOf("domainNesting"),
+  typeNesting: nesting("typeNesting", "type", { declares: "type" }),
+  type: inTableOf("typeNesting"),
+};
+
+/** The shapes of table that can be imported, by the kind that they are for. */
+export const IMPORTED = new Map<FactKind, Imported>();
+/** The files of an export, by the kind that they hold. */
+export const EXPORTED = new Map<FactKind, Exported>();
+for (const kind of Object.keys(CSV_KINDS) as FactKind[]) {
+  const { read, written } = CSV_KINDS[kind];
+  if ("factsIn" in read) IMPORTED.set(kind, read);
+  if ("columns" in written) EXPORTED.set(kind, written);
+}
+
+function inTableOf(kind: FactKind): CsvKind {
+  return { read: { inTableOf: kind }, written: { inTableOf: kind } };
+}
+
+/** A table whose cells are just the names of one fact. */
+function link(kind: FactKind, columns: string[]): CsvKind {
+  const factsIn = (cells: Cells): Fact[] => [
+    { kind, names: columns.map((column) => cells.text(column)) },
+  ];
+  return {
+    read: { required: columns, optional: [], factsIn },
+    written: { columns },
+  };
+}
+
+/** A table of names and their parents. With no parent, a row declares its name. */
+function nesting(
+  kind: FactKind,
+  column: string,
+  { declares }: { declares: FactKind },
+): CsvKind {
+  const columns = [column, "parent"];
+  const factsIn = (cells: Cells): Fact[] => {
+    const name = cells.text(column);
+    const parent = cells.text("parent");
+    if (parent) return [{ kind, names: [name, parent] }];
+    return [{ kind: declares, names: [name] }];
+  };
+  return {
+    read: { required: columns, optional: [], factsIn },
+    written: { columns },
+  };
+}
+
+function userIn(cells: Cells): Fact[] {
+  const user = cells.text("user");
+  const domain = cells.text("domain");
+  const until = cells.end();
+  if (until && !domain) {
+    throw invalid("until needs a domain: only a membership can end");
+  }
+  const facts: Fact[] = [{ kind: "user", names: [user] }];
+  if (domain) facts.push({ kind: "membership", names: [user, domain], until });
+  if (cells.isTrue("suspended")) {
+    facts.push({ kind: "suspension", names: [user] });
+  }
+  return facts;
+}
+
+function rightOrDenialIn(cells: Cells): Fact[] {
+  const effect = cells.has("effect")
+    ? cells.text("effect").toLowerCase()
+    : "allow";
+  if (effect === "allow") return [ruleIn(cells, "right", "domain", "type")];
+  if (effect !== "deny") throw invalid("effect must be allow or deny");
+  if (cells.end()) throw invalid("a denial cannot have an end");
+  return [ruleIn(cells, "denial", "domain", "type")];
+}
+
+function grantIn(cells: Cells): Fact[] {
+  if (cells.text("effect").toLowerCase() !== "allow") {
+    throw invalid("the effect of a grant must be allow");
+  }
+  return [ruleIn(cells, "grant", "user", "object")];
+}
+
+/** The rule in a row. The two columns say whom it is for, and on what. */
+function ruleIn(cells: Cells, kind: FactKind, who: string, what: string): Fact {
+  const operation = cells.text("operation");
+  const names = [operation, cells.text(who), cells.text(what)];
+  const until = cells.end();
+  if (!cells.isTrue("all_operations")) return { kind, names, until };
+  if (operation) throw invalid("with all_operations, leave operation empty");
+  return { kind, names, all: true, until };
+}
