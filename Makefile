@@ -5,7 +5,7 @@ SOURCES := main.ts deno.json $(shell find lib tools/offline -type f)
 RUN := tools/deno.sh
 
 .DELETE_ON_ERROR:
-.PHONY: demo test check interop stress bench install uninstall dist clean
+.PHONY: demo test check interop stress bench install uninstall dist npm clean
 
 auth: $(SOURCES) tools/build.sh tools/launcher.sh .build/imports
 	@tools/build.sh $@
@@ -25,8 +25,8 @@ test: auth
 check: .build/imports
 	.build/deno fmt --check
 	.build/deno lint
-	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/bench docs/examples/*.ts
-	$(RUN) check --config tools/strictest.json lib/mod.ts lib/postgres/mod.ts
+	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/npm/*.ts tools/bench docs/examples/*.ts
+	$(RUN) check --config tools/strictest.json lib/mod.ts lib/postgres/mod.ts lib/runtime/node/mod.ts
 	$(RUN) doc --lint lib/mod.ts lib/postgres/mod.ts
 	shellcheck -x .ci/run tools/*.sh tests/*.sh tests/shell/*.sh
 
@@ -49,6 +49,9 @@ uninstall:
 
 dist: auth
 	@tools/dist.sh dist
+
+npm: .build/imports
+	@$(RUN) run --quiet --allow-all tools/npm/build.ts dist
 
 clean:
 	rm -rf auth .build dist
