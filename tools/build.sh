@@ -44,13 +44,14 @@ bundle() {
 rm -rf "$stage"
 mkdir -p "$stage"
 # A few bundled files start much sooner than the many modules. A check loads only
-# main.js, and pg stands apart since its glue would load Node's modules for all.
-# --minify drops `using` from a variable that is read once, and so would leak
-# locks from the rest.
+# main.js. pg is bundled apart, since it would make every call load Node's modules.
+# Only main.js is minified: --minify drops `using` from a variable that is read
+# once, so the rest would never release its locks.
 bundle main.ts --minify --external ./lib/cli/start.ts
 bundle lib/cli/start.ts --code-splitting --external ./driver.ts
 bundle lib/postgres/driver.ts
-# Deno reads every file that a dynamic import names outright before it starts.
+# Before it starts, Deno reads every file that a dynamic import names as a plain
+# string. Wrapping the names in import.meta.resolve puts that off until needed.
 includes=
 for file in "$stage"/bundle/*; do
   sed -E -e 's#"[^"]*/(start|driver)\.ts"#"./\1.js"#' \

@@ -11,8 +11,13 @@ cd "$scratch"
 unset AUTH_DIR
 
 say() { printf '\n# %s\n' "$*"; }
+# Each shows a call, and stops the demo unless it exits 0 (yes) or 1 (no).
 yes() { echo "\$ auth $*"; "$auth" "$@"; }
-no() { yes "$@" && exit 1; [ $? -eq 1 ]; }
+no() {
+  status=0
+  yes "$@" || status=$?
+  [ "$status" -eq 1 ]
+}
 
 say 'A streaming service has users, in domains'
 yes AddUser fang 123456

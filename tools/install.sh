@@ -5,7 +5,10 @@ set -eu
 umask 022
 
 remove=false
-if [ "$1" = --remove ]; then remove=true && shift; fi
+if [ "$1" = --remove ]; then
+  remove=true
+  shift
+fi
 prefix=$1
 library=$prefix/share/auth/lib
 

@@ -16,7 +16,8 @@ fail() {
   exit "$1"
 }
 
-# Whether the cache has all the files, or all those of one part, as the user's.
+# Whether the cache has every file, or every file of the part $1, and whether
+# each is the user's own and not empty.
 whole() {
   for file in $files; do
     case $file in "${1-}"*)
@@ -25,6 +26,7 @@ whole() {
   done
 }
 
+# Whether the cache is a real folder, and the user's own.
 private() {
   [ -d "$cache" ] && [ -O "$cache" ] && [ ! -h "$cache" ]
 }
@@ -40,6 +42,7 @@ guarded() (
   done
 )
 
+# Becomes Deno, without the variables that would change what it runs or prints.
 start() {
   unset NODE_OPTIONS OTEL_DENO DENO_AUDIT_PERMISSIONS DENO_COMPAT DENO_CONNECTED \
     DENO_COVERAGE_DIR DENO_LOG DENO_PERMISSION_BROKER_PATH DENO_TRACE_PERMISSIONS \
@@ -59,25 +62,37 @@ unpack() (
   exec 9<"$cache"
   flock 9 && rm -rf "$cache"/unpacking.*
   for part in "$runtime" "$program"; do
-    [ -d "$cache/$part" ] && { whole "$part" && continue; rm -rf "${cache:?}/$part"; }
+    if [ -d "$cache/$part" ]; then
+      whole "$part" && continue
+      rm -rf "${cache:?}/$part"
+    fi
     scratch=$(mktemp -d "$cache/unpacking.XXXXXX") || exit
     tail -n +@ARCHIVE_LINE@ -- "$0" | tar -xmof - -C "$scratch" "$part" &&
       { sync "$scratch/$part"/*; mv "$scratch/$part" "$cache/"; }
     rm -rf "$scratch"
   done
-  # Deno caches the code that has run by the first wait, which only a write has.
+  # Fills Deno's code cache. Deno stores the code that has run by the time the
+  # program first waits, and only a write waits. The first call makes a state,
+  # so that the second takes the same path as later calls.
   scratch=$(mktemp -d "$cache/unpacking.XXXXXX") || exit
   (start --no-code-cache "$cache/$program/main.js" --dir "$scratch" SetType a t)
   (start "$cache/$program/main.js" --dir "$scratch" SetType b t)
   rm -rf "$scratch"
 ) >/dev/null 2>&1 </dev/null
 
+# Makes $1 the cache, unpacks into it if need be, and says whether it can be used.
 ready() {
   cache=$1
-  { private && whole; } || { unpack; private && whole; } || return
-  [ -x "$cache/$runtime/deno" ] || { noexec=$cache && false; }
+  if ! { private && whole; }; then
+    unpack
+    private && whole || return
+  fi
+  [ -x "$cache/$runtime/deno" ] && return
+  noexec=$cache
+  return 1
 }
 
+# Whether the user owns $1, or else the nearest folder above it that exists.
 # Whoever owns the folder above the cache could swap the program.
 mine() {
   case $1 in /?*) ;; *) return 1 ;; esac

@@ -13,6 +13,7 @@ interface Family {
 }
 
 const SCRIPTS = { bash, zsh, fish };
+const WITH_VALUE = OPTIONS.filter(({ value }) => value);
 
 /** The script for a shell. */
 export function completions(
@@ -29,11 +30,14 @@ function familiesOf(commands: readonly Command[]): Family[] {
       word,
       summary: seconds.length > 0 ? seconds.join(", ") : members[0].summary,
       seconds,
-      takesPaths: members.some(({ operands }) =>
-        /^[A-Z]/.test(operands[0] ?? "")
-      ),
+      takesPaths: members.some(({ operands }) => operands.some(isPath)),
     };
   });
+}
+
+/** In a command's usage, the operands that are paths are in capitals. */
+function isPath(operand: string): boolean {
+  return operand === operand.toUpperCase();
 }
 
 /** For use between single quotes, in any of the three shells. */
@@ -41,52 +45,60 @@ function inQuotes(text: string): string {
   return text.replaceAll("'", `'"'"'`);
 }
 
-function flags(test: (option: Option) => unknown, separator: string): string {
-  return OPTIONS.filter(test).map(({ name }) => `--${name}`).join(separator);
+function flagsOf(options: readonly Option[]): string[] {
+  return options.map(({ name }) => `--${name}`);
 }
 
 function lines<Item>(
   items: readonly Item[],
-  line: (item: Item) => string | false,
+  lineOf: (item: Item) => string,
 ): string {
-  return items.map(line).filter(Boolean).join("\n");
+  return items.map(lineOf).join("\n");
+}
+
+function hasSeconds({ seconds }: Family): boolean {
+  return seconds.length > 0;
+}
+
+function takesPaths(family: Family): boolean {
+  return family.takesPaths;
 }
 
 function bash(families: Family[]): string {
+  const modes: Record<string, string> = { DIR: "dirnames", FILE: "default" };
+  const valueCases = lines(
+    WITH_VALUE.filter(({ value }) => value! in modes),
+    ({ name, value }) => `      --${name}) compopt -o ${modes[value!]} ;;`,
+  );
+  const secondCases = lines(
+    families.filter(hasSeconds),
+    ({ word, seconds }) => `      ${word}:1) choices="${seconds.join(" ")}" ;;`,
+  );
+  const pathCases = lines(
+    families.filter(takesPaths),
+    ({ word }) => `      ${word}:*) compopt -o default ;;`,
+  );
   return `_auth() {
   local word=\${COMP_WORDS[COMP_CWORD]} at=1 option choices
   COMPREPLY=()
   while ((at < COMP_CWORD)) && [[ \${COMP_WORDS[at]} == -* ]]; do
     option=\${COMP_WORDS[at++]}
-    case $option in ${flags(({ value }) => value, "|")})
+    case $option in ${flagsOf(WITH_VALUE).join("|")})
       [[ \${COMP_WORDS[at]} == = ]] && ((at++))
       ((at++))
     esac
   done
   if ((at > COMP_CWORD)); then
     case $option in
-${
-    lines(OPTIONS, ({ name, value }) =>
-      (value === "DIR" || value === "FILE") &&
-      `      --${name}) compopt -o ${
-        value === "DIR" ? "dirnames" : "default"
-      } ;;`)
-  }
+${valueCases}
     esac
   elif ((at == COMP_CWORD)); then
     choices="${families.map(({ word }) => word).join(" ")}"
-    [[ $word == -* ]] && choices="${flags(() => true, " ")}"
+    [[ $word == -* ]] && choices="${flagsOf(OPTIONS).join(" ")}"
   else
     case \${COMP_WORDS[at]}:$((COMP_CWORD - at)) in
-${
-    lines(families, ({ word, seconds }) =>
-      seconds.length > 0 &&
-      `      ${word}:1) choices="${seconds.join(" ")}" ;;`)
-  }
-${
-    lines(families, ({ word, takesPaths }) =>
-      takesPaths && `      ${word}:*) compopt -o default ;;`)
-  }
+${secondCases}
+${pathCases}
     esac
   fi
   COMPREPLY=($(compgen -W "$choices" -- "$word"))
@@ -97,73 +109,79 @@ complete -F _auth auth`;
 
 function zsh(families: Family[]): string {
   const actions: Record<string, string> = { DIR: "_files -/", FILE: "_files" };
-  const option = ({ name, value, summary }: Option): string =>
-    value
-      ? `    '*--${name}=[${inQuotes(summary)}]:${value}:${
-        actions[value] ?? " "
-      }' \\`
-      : `    '--${name}[${inQuotes(summary)}]' \\`;
+  const names = lines(
+    families,
+    ({ word, summary }) => `    '${word}:${inQuotes(summary)}'`,
+  );
+  const options = lines(OPTIONS, ({ name, value, summary }) => {
+    if (!value) return `    '--${name}[${inQuotes(summary)}]' \\`;
+    const action = actions[value] ?? " ";
+    return `    '*--${name}=[${inQuotes(summary)}]:${value}:${action}' \\`;
+  });
+  const secondCases = lines(
+    families.filter(hasSeconds),
+    ({ word, seconds }) =>
+      `    operand:${word}:2) compadd ${seconds.join(" ")} ;;`,
+  );
+  const pathCases = lines(
+    families.filter(takesPaths),
+    ({ word }) => `    operand:${word}:*) _files ;;`,
+  );
   return `#compdef auth
 _auth() {
   local context state state_descr line
   local -A opt_args
   local -a names=(
-${lines(families, ({ word, summary }) => `    '${word}:${inQuotes(summary)}'`)}
+${names}
   )
   _arguments \\
-${lines(OPTIONS, option)}
+${options}
     '(-)1:command:->command' '(-)*::operand:->operand' && return
   case $state:$words[1]:$CURRENT in
     command:*) _describe command names ;;
-${
-    lines(families, ({ word, seconds }) =>
-      seconds.length > 0 &&
-      `    operand:${word}:2) compadd ${seconds.join(" ")} ;;`)
-  }
-${
-    lines(families, ({ word, takesPaths }) =>
-      takesPaths && `    operand:${word}:*) _files ;;`)
-  }
+${secondCases}
+${pathCases}
   esac
 }
 if [[ $funcstack[1] == _auth ]]; then _auth "$@"; else compdef _auth auth; fi`;
 }
 
 function fish(families: Family[]): string {
-  const values: Record<string, string> = {
+  const actions: Record<string, string> = {
     DIR: " -xa '(__fish_complete_directories)'",
     FILE: " -rF",
   };
   const after = (words: string): string =>
     `complete -c auth -n '__auth_after "${words}"'`;
+  const valueFlags = flagsOf(WITH_VALUE).join(" ");
+  const options = lines(OPTIONS, ({ name, value, summary }) => {
+    const action = value ? actions[value] ?? " -x" : "";
+    return `${after("")} -l ${name}${action} -d '${inQuotes(summary)}'`;
+  });
+  const names = lines(
+    families,
+    ({ word, summary }) => `${after("")} -a ${word} -d '${inQuotes(summary)}'`,
+  );
+  const secondWords = lines(
+    families.filter(hasSeconds),
+    ({ word, seconds }) => `${after(word)} -a '${seconds.join(" ")}'`,
+  );
+  const paths = lines(families.filter(takesPaths), (family) => {
+    const typed = hasSeconds(family) ? `${family.word} .*` : family.word;
+    return `${after(typed)} -F`;
+  });
   return `# Whether the command and the operands typed so far match a regular expression.
 function __auth_after
     set -l words (commandline -opc)[2..-1]
     while string match -q -- '-*' "$words[1]"
-        contains -- $words[1] ${
-    flags(({ value }) => value, " ")
-  }; and set -q words[2]; and set -e words[1]
+        contains -- $words[1] ${valueFlags}; and set -q words[2]; and set -e words[1]
         set -e words[1]
     end
     string match -qr -- "^$argv[1]\\$" "$words"
 end
 complete -c auth -f
-${
-    lines(OPTIONS, ({ name, value = "", summary }) =>
-      `${after("")} -l ${name}${values[value] ?? (value && " -x")} -d '${
-        inQuotes(summary)
-      }'`)
-  }
-${
-    lines(families, ({ word, summary }) =>
-      `${after("")} -a ${word} -d '${inQuotes(summary)}'`)
-  }
-${
-    lines(families, ({ word, seconds }) =>
-      seconds.length > 0 && `${after(word)} -a '${seconds.join(" ")}'`)
-  }
-${
-    lines(families, ({ word, seconds, takesPaths }) =>
-      takesPaths && `${after(seconds.length > 0 ? `${word} .*` : word)} -F`)
-  }`;
+${options}
+${names}
+${secondWords}
+${paths}`;
 }

@@ -45,32 +45,40 @@ function addTables(
 /** `Test` */
 export function test(call: Call): Review {
   const [table] = tablesIn(call);
-  return (view) =>
-    report(table, findDifferences(view, table, progress, call.warn));
+  return (view) => {
+    const differences = findDifferences(view, table, progress, call.warn);
+    if (differences.length > 0) return report(table, differences);
+    return SUCCESS;
+  };
 }
 
 function report(table: CsvTable, items: Difference[]): Answer {
-  if (items.length === 0) return SUCCESS;
   const message = `${items.length} of ${table.rows.length} expectations failed`;
   const { exit, json } = failure(new AuthError("test_failed", message));
-  const lineFor = (
-    { line, operation, user, object, expect }: Difference,
-  ): string =>
-    `Error: ${show(table.path)}: line ${line}: expected ${expect}, ` +
-    `got ${expect === "allow" ? "deny" : "allow"}: ` +
-    [operation, user, object].map(show).join(" ");
-  return { exit, lines: items.map(lineFor), json: { ...json, items } };
+  const lines = items.map(({ line, operation, user, object, expect }) => {
+    const got = expect === "allow" ? "deny" : "allow";
+    const question = [operation, user, object].map(show).join(" ");
+    return `Error: ${show(table.path)}: line ${line}: ` +
+      `expected ${expect}, got ${got}: ${question}`;
+  });
+  return { exit, lines, json: { ...json, items } };
 }
 
 function tablesIn({ operands, options }: Call): CsvTable[] {
-  const renamed = options.column.map((pair): [string, string] => {
-    const [, from, to = ""] = /^(.+)=(.*)$/s.exec(pair) ?? [];
-    if (isKnownColumn(to)) return [from, to];
-    const message = "--column takes FROM=TO, where TO is a column such as user";
-    throw new AuthError("invalid_option", message);
-  });
-  const reading = { ignored: options["ignore-column"], renamed };
+  const reading = {
+    ignored: options["ignore-column"],
+    renamed: options.column.map(renamingIn),
+  };
   return operands.map((path) =>
     readTable(readInput(path, options.encoding), reading, progress)
   );
+}
+
+/** The value of `--column`. A header may contain `=`, so the last one counts. */
+function renamingIn(value: string): [from: string, to: string] {
+  const at = value.lastIndexOf("=");
+  const to = value.slice(at + 1);
+  if (at > 0 && isKnownColumn(to)) return [value.slice(0, at), to];
+  const message = "--column takes FROM=TO, where TO is a column such as user";
+  throw new AuthError("invalid_option", message);
 }

@@ -1,4 +1,4 @@
-/** The commands that look at changes: before, after, and at what went wrong. */
+/** What reviewers use: `--dry-run`, `History`, `Lint` and `Export dot`. */
 import { AuthError } from "../../error.ts";
 import { toDot } from "../../formats/dot/export.ts";
 import type { Preview } from "../../policy/review/preview.ts";
@@ -20,11 +20,9 @@ export function dryRun({ changes, gains, loses }: Preview): Answer {
 export async function history(
   { auth, operands: [name] }: Call,
 ): Promise<Answer> {
+  const entries = await auth.history(name);
   return list(
-    (await auth.history(name)).map((entry) => ({
-      ...entry,
-      command: quoteWords(entry.command),
-    })),
+    entries.map((entry) => ({ ...entry, command: quoteWords(entry.command) })),
   );
 }
 
@@ -32,9 +30,8 @@ export async function history(
 export function lint(view: Snapshot): Answer {
   const items = view.lint();
   if (items.length === 0) return list(items);
-  const message = `${items.length} likely mistake${
-    items.length > 1 ? "s" : ""
-  }`;
+  const mistakes = items.length > 1 ? "mistakes" : "mistake";
+  const message = `${items.length} likely ${mistakes}`;
   const { exit, json } = failure(new AuthError("lint_failed", message));
   return { exit, lines: list(items).lines, json: { ...json, items } };
 }
