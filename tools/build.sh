@@ -2,6 +2,7 @@
 # Usage: build.sh OUTPUT
 # Bundles the program, and makes it an executable with deno compile or, if its
 # runtime cannot be downloaded, by packing it and Deno behind launcher.sh.
+# OUTPUT is replaced only by an executable that has been seen to work.
 set -eu
 
 output=$1
@@ -41,7 +42,21 @@ bundle() {
   log=$(tools/deno.sh bundle --outdir "$stage/bundle" "$@" 2>&1) || fail
 }
 
+# Usage: expect ANSWER ARGUMENT...
+# Calls the new executable, with its state and its cache in a scratch folder.
+expect() {
+  expected=$1
+  shift
+  scratch=$PWD/$stage/trial
+  answer=$(XDG_CACHE_HOME=$scratch "$stage/auth" --dir "$scratch/tables" "$@" 2>&1 </dev/null) || true
+  [ "$answer" = "$expected" ] && return
+  log="$answer
+Error: the executable built $route does not work: auth $* did not say $expected${DENORT_BIN:+; check DENORT_BIN}"
+  fail
+}
+
 rm -rf "$stage"
+trap 'rm -rf "$stage"' EXIT
 mkdir -p "$stage"
 # A few bundled files start much sooner than the many modules. A check loads only
 # main.js. pg is bundled apart, since it would make every call load Node's modules.
@@ -70,8 +85,12 @@ elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' 
 else
   fail
 fi
+
+# deno compile succeeds with a wrong runtime too, and with one that lacks Argon2id.
+expect Success AddUser ann right
+expect Success Authenticate ann right
+expect 'Error: bad password' Authenticate ann wrong
 mv -f "$stage/auth" "$output"
-rm -rf "$stage"
 
 packages='@std from JSR'
 if [ -s .build/imports ]; then packages='the offline adapters (JSR could not be reached)'; fi

@@ -86,6 +86,23 @@ test("a clone of a git URL builds, stays clean, and packs", {
   await assertInstalled(scratch, "unpacked");
 });
 
+test("a build that makes a broken executable fails, and leaves none", async () => {
+  using scratch = new Scratch();
+  await succeed(
+    scratch,
+    `cd "${ROOT}" && cp -R Makefile deno.json main.ts lib tools "$OLDPWD"
+    mkdir "$OLDPWD/.build" && cp .build/imports "$OLDPWD/.build"
+    ln -s "${DENO}" "$OLDPWD/.build/deno"`,
+  );
+  // With Deno itself for a runtime, deno compile makes a plain Deno.
+  const { code, out, err } = await scratch.sh(
+    `DENORT_BIN="${DENO}" MAKEFLAGS= make -s`,
+  );
+  assertEquals([code, out], [2, ""]);
+  assertMatch(err, /^Error: the executable .* does not work: .*DENORT_BIN$/m);
+  await succeed(scratch, "test ! -e auth && test ! -e .build/stage");
+});
+
 test("without Deno and npm, the build says what is missing", async () => {
   using scratch = new Scratch();
   const { code, err } = await scratch.sh(
