@@ -8,4 +8,5 @@ import "../auth.ts";
 import "./answer.ts";
 import "./arguments.ts";
 import "./command.ts";
+import "./place.ts";
 import "./terminal.ts";

@@ -1,4 +1,5 @@
 /** Where a call finds the state. */
+import type { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import { variable } from "../files/environment.ts";
 
@@ -17,6 +18,16 @@ export function placeOf(options: Place): Place {
     { dir: variable("AUTH_DIR"), database: variable("AUTH_DATABASE") },
     "AUTH_DIR and AUTH_DATABASE",
   );
+}
+
+/**
+ * Refuses a place without a state. There the policy is empty, so after a
+ * mistyped `--dir` a check or a backup would succeed and mean nothing.
+ */
+export function requireState(auth: Auth, purpose: string): void {
+  if (auth.hasState()) return;
+  const message = `there is no state to ${purpose}; check --dir or --database`;
+  throw new AuthError("state_missing", message);
 }
 
 function onlyOne({ dir, database }: Place, both: string): Place {

@@ -4,9 +4,21 @@
 . "$(dirname "$0")/../transcript.sh"
 
 auth Backup none; fails 3 'there is no state to back up; check --dir or --database'
+auth Lint; fails 3 'there is no state to lint; check --dir or --database'
+auth --json Lint
+answers 3 '{"ok":false,"code":"state_missing","message":"there is no state to lint; check --dir or --database"}'
+printf 'operation,user,object,expect\nread,bo,plans,deny\n' >checks.csv
+auth Test checks.csv; fails 3 'there is no state to test; check --dir or --database'
+echo read,ann,plans,allow >>checks.csv
+auth Test checks.csv; fails 1 'checks.csv: line 3: expected allow, got deny: read ann plans'
 auth History; fails 1 'no history is kept; StartHistory starts one'
 auth --dry-run AddUser ann hunter2; lists "change${tab}AddUser ann"
 holds test ! -e tables
+
+# A state that has been emptied is still a state.
+auth SetType a t; succeeds
+auth RemoveType t; succeeds
+auth Lint; lists
 
 given <<'END'
 AddUser ann p

@@ -8,45 +8,62 @@ import { LIMITS } from "../../limits.ts";
 import * as system from "../../runtime/mod.ts";
 import { show } from "../../text/strings.ts";
 import type { Call } from "../command.ts";
+import { requireState } from "../place.ts";
 
-/** Writes a private file, which appears whole or not at all. */
+/** The files that a state keeps in its folder. */
+const STATE_FILES = /\/state\.json(?:\.(?:history|index|tmp))?$/;
+
+/** `Backup` */
 export async function backup(
   { auth, operands: [given], dir }: Call,
 ): Promise<void> {
-  const bytes = await auth.review((view) => auth.hasState() && view.backup());
-  if (!bytes) {
-    throw new AuthError(
-      "state_missing",
-      "there is no state to back up; check --dir or --database",
-    );
-  }
-  let temporary;
+  const bytes = await auth.review((view) => {
+    requireState(auth, "back up");
+    return view.backup();
+  });
   try {
     if (given === "") throw new Error("the file has no name");
     const path = resolvePath(given);
     const old = statusAt(path);
     if (old && !old.isFile) throw new Error("it is not a regular file");
-    const isBeside = dir &&
-      sameFile(statusAt(folderOf(path)), statusAt(resolvePath(dir)));
-    if (
-      isBeside && /\/state\.json(?:\.(?:history|index|tmp))?$/.test(path) ||
-      old && dir && sameFile(old, statusAt(resolvePath(`${dir}/state.json`)))
-    ) throw new Error("it is one of the state's own files");
-    using file = createLike(
-      temporary = `${path}.${crypto.randomUUID().slice(0, 8)}.tmp`,
-    );
-    writeAll(file, bytes);
-    file.syncSync();
-    system.renameSync(temporary, path);
-    using folder = system.open(folderOf(path));
-    folder.syncSync();
+    if (dir && belongsToState(path, dir)) {
+      throw new Error("it is one of the state's own files");
+    }
+    writePrivately(path, bytes);
   } catch (error) {
-    if (temporary) discard(temporary);
     throw new AuthError(
       "unwritable_output",
       `cannot write ${show(given)}: ${causeOf(error)}`,
     );
   }
+}
+
+/** Whether the path is one of the state's files, or a link to the state file. */
+function belongsToState(path: string, dir: string): boolean {
+  const isInFolder = sameFile(
+    statusAt(folderOf(path)),
+    statusAt(resolvePath(dir)),
+  );
+  if (isInFolder && STATE_FILES.test(path)) return true;
+  const file = statusAt(path);
+  const stateFile = statusAt(resolvePath(`${dir}/state.json`));
+  return file !== undefined && sameFile(file, stateFile);
+}
+
+/** Writes a file that only its owner can read. It appears whole or not at all. */
+function writePrivately(path: string, bytes: Uint8Array): void {
+  const temporary = `${path}.${crypto.randomUUID().slice(0, 8)}.tmp`;
+  try {
+    using file = createLike(temporary);
+    writeAll(file, bytes);
+    file.syncSync();
+    system.renameSync(temporary, path);
+  } catch (error) {
+    discard(temporary);
+    throw error;
+  }
+  using folder = system.open(folderOf(path));
+  folder.syncSync();
 }
 
 /** Makes the policy that of the file. */

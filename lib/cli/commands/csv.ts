@@ -12,6 +12,7 @@ import { show } from "../../text/strings.ts";
 import { type Answer, failure, SUCCESS } from "../answer.ts";
 import type { Call, Review } from "../command.ts";
 import "../common.ts";
+import { requireState } from "../place.ts";
 import { progress } from "../terminal.ts";
 
 /** `Import csv` */
@@ -48,6 +49,8 @@ export function test(call: Call): Review {
   return (view) => {
     const differences = findDifferences(view, table, progress, call.warn);
     if (differences.length > 0) return report(table, differences);
+    // Without a state everything is denied, so a table of denials would pass.
+    requireState(call.auth, "test");
     return SUCCESS;
   };
 }

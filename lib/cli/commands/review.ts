@@ -6,6 +6,7 @@ import type { Snapshot } from "../../policy/snapshot.ts";
 import { quoteWords } from "../../text/strings.ts";
 import { type Answer, document, failure, list } from "../answer.ts";
 import type { Call } from "../command.ts";
+import { requireState } from "../place.ts";
 
 /** The answer of a call with `--dry-run`. */
 export function dryRun({ changes, gains, loses }: Preview): Answer {
@@ -13,7 +14,14 @@ export function dryRun({ changes, gains, loses }: Preview): Answer {
     ...changes.map((words) => ({ change: quoteWords(words) })),
     ...gains.map(({ user, ...example }) => ({ gains: user, ...example })),
     ...loses.map(({ user, ...example }) => ({ loses: user, ...example })),
-  ], (item) => [Object.keys(item)[0], ...Object.values(item)]);
+  ], fieldsOfDryRun);
+}
+
+/** A line starts with its label. A pattern's line ends in the word `pattern`. */
+function fieldsOfDryRun({ pattern, ...item }: { pattern?: true }): unknown[] {
+  const [label] = Object.keys(item);
+  const fields = [label, ...Object.values(item)];
+  return pattern ? [...fields, "pattern"] : fields;
 }
 
 /** `History` */
@@ -27,7 +35,8 @@ export async function history(
 }
 
 /** `Lint` */
-export function lint(view: Snapshot): Answer {
+export function lint(view: Snapshot, { auth }: Call): Answer {
+  requireState(auth, "lint");
   const items = view.lint();
   if (items.length === 0) return list(items);
   const mistakes = items.length > 1 ? "mistakes" : "mistake";
