@@ -1,11 +1,12 @@
 PREFIX ?= /usr/local
+DIST := dist
 
 SOURCES := main.ts deno.json $(shell find lib tools/offline -type f)
 # Deno, with the offline import map where JSR cannot be reached.
 RUN := tools/deno.sh
 
 .DELETE_ON_ERROR:
-.PHONY: demo test check interop stress bench install uninstall dist npm clean
+.PHONY: demo test check interop stress bench install uninstall dist npm runtimes clean
 
 auth: $(SOURCES) tools/build.sh tools/launcher.sh .build/imports
 	@tools/build.sh $@
@@ -28,7 +29,7 @@ check: .build/imports
 	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/npm/*.ts tools/bench docs/examples/*.ts
 	$(RUN) check --config tools/strictest.json lib/mod.ts lib/postgres/mod.ts lib/runtime/node/mod.ts
 	$(RUN) doc --lint lib/mod.ts lib/postgres/mod.ts
-	shellcheck -x .ci/run tools/*.sh tests/*.sh tests/shell/*.sh
+	shellcheck -x .ci/run tools/*.sh tools/npm/*.sh tests/*.sh tests/shell/*.sh
 
 interop: auth
 	$(RUN) test --allow-all tests/interop
@@ -48,10 +49,14 @@ uninstall:
 	@tools/install.sh --remove "$(DESTDIR)$(PREFIX)"
 
 dist: auth
-	@tools/dist.sh dist
+	@tools/dist.sh "$(DIST)"
 
 npm: .build/imports
-	@$(RUN) run --quiet --allow-all tools/npm/build.ts dist
+	@$(RUN) run --quiet --allow-all tools/npm/build.ts "$(DIST)"
+
+# Node and Bun, for the tests and the benchmark of the npm package.
+runtimes:
+	@tools/npm/runtimes.sh .build/runtimes
 
 clean:
 	rm -rf auth .build dist

@@ -9,4 +9,4 @@ try {
   console.log(`Error: ${error.message}`);
   process.exit(3);
 }
-import("./main.js");
+import("./program/main.js");

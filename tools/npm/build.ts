@@ -2,7 +2,7 @@
  * Usage: build.ts FOLDER
  * Writes the npm package into the folder, as one archive.
  */
-import { stop } from "esbuild";
+import { build, stop } from "esbuild";
 import { dirname, join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
 import {
@@ -90,6 +90,22 @@ async function stagePackage(stage: string): Promise<void> {
   }
   run("cp", "-R", ...COPIED, `${stage}/package`);
   Deno.chmodSync(`${stage}/package/bin.cjs`, 0o755);
+  await bundleProgram(`${stage}/package`);
+}
+
+/** Node starts the program from a few files in a third of the time. */
+async function bundleProgram(root: string): Promise<void> {
+  await build({
+    absWorkingDir: root,
+    entryPoints: ["main.js"],
+    outdir: "program",
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    packages: "external",
+    external: [SYSTEM.specifier],
+  });
 }
 
 function run(program: string, ...args: string[]): void {
