@@ -73,10 +73,11 @@ unpack() (
   done
   # Fills Deno's code cache. Deno stores the code that has run by the time the
   # program first waits, and only a write waits. The first call makes a state,
-  # so that the second takes the same path as later calls.
+  # so that the second takes the same path as later calls. Both skip main.js,
+  # whose import of start.js would be the first wait.
   scratch=$(mktemp -d "$cache/unpacking.XXXXXX") || exit
-  (start --no-code-cache "$cache/$program/main.js" --dir "$scratch" SetType a t)
-  (start "$cache/$program/main.js" --dir "$scratch" SetType b t)
+  (start --no-code-cache "$cache/$program/start.js" --dir "$scratch" SetType a t)
+  (start "$cache/$program/start.js" --dir "$scratch" SetType b t)
   rm -rf "$scratch"
 ) >/dev/null 2>&1 </dev/null
 
