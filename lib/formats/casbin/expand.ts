@@ -1,7 +1,9 @@
 /**
- * Spells out what facts cannot say in one: a role in every tenant, a pattern of
- * tenants or of operations, and roles that become neither domains nor types.
+ * Replaces each rule that no single fact can stand for by several that can: a
+ * role in every tenant, a pattern of tenants or of operations, and roles that
+ * become neither domains nor types.
  */
+import { append } from "../../collections/maps.ts";
 import { PatternIndex } from "../../policy/check/pattern.ts";
 import { figure, show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
@@ -10,7 +12,8 @@ import { comparisonsIn } from "./matcher.ts";
 import type { Model } from "./model.ts";
 import type { Request } from "./request.ts";
 import type { Note } from "./notes.ts";
-import { isOpen, type Role, type Rule, type Term } from "./rules.ts";
+import type { Role } from "./roles.ts";
+import { isOpen, type Rule, type Term, type Terms } from "./rules.ts";
 import {
   graphOf,
   graphsOn,
@@ -39,7 +42,7 @@ const NAMED_ACTIONS = "Casbin also denies any action that has more text " +
   "around this word, and auth only those that this policy allows; write each " +
   "action that must be denied in full, and in a regular expression as ^word$";
 
-/** The rules in the terms that facts have, and the users that they are about. */
+/** Rules that each fit one fact, and the users that they are about. */
 export function expand(
   source: Source,
   rules: Rule[],
@@ -58,13 +61,12 @@ export function expand(
  * decides between `res` and `obj`. In a tie the usual reading stays.
  */
 export function bestRequest(model: Model, rules: Rule[]): Request {
-  const losses = ({ scopes, object }: Request): number =>
+  const losses = (request: Request): number =>
     rules.filter(({ deny, terms }) =>
-      scopes.some((field, at) => {
+      request.scopes.some((field) => {
         const term = terms[field];
         if (term && term.kind !== "pattern") return term.text.includes(":");
-        const rest = [...scopes.slice(at), object];
-        return !deny && !rest.every((field) => isOpen(terms[field]));
+        return !deny && !isOpenFrom(field, terms, request);
       })
     ).length;
   let best = model.request;
@@ -74,57 +76,71 @@ export function bestRequest(model: Model, rules: Rule[]): Request {
   return best;
 }
 
+/** The rules, as one step after another rewrites them. */
 class Expansion {
   rules: Rule[];
   readonly #source: Source;
+  /** Subjects that are a role's own name. Their rules stay only if that is a user too. */
+  readonly #onlyIfUser = new Set<Term | undefined>();
 
   constructor(source: Source, rules: Rule[]) {
     this.#source = source;
     this.rules = rules;
   }
 
-  /** Leaves only roles that are domains or types, each in a known tenant. */
+  /**
+   * Leaves only roles that become domains or types, each in a known tenant.
+   * Returns the users.
+   */
   spellRoles(rolesAsUsers: boolean): Set<string> {
     const source = this.#source;
     const { matcher, request: { subject } } = source.model;
-    const grouped = new Set(
+    const withRoles = new Set(
       comparisonsIn(matcher).filter(({ by }) => source.graphs.has(by))
         .map(({ field }) => field),
     );
-    const flat = [...grouped].filter((field) => !keepsRoles(source, field));
-    const tenantsOf = tenantsByRole(source);
-    // A role matches its own name in any tenant, but only a user can ask.
-    const ifUser = new Set<Term | undefined>();
-
-    // Once before, as a tenant may itself be given by a role.
+    const flat = [...withRoles].filter((field) => !keepsRoles(source, field));
+    // Flattening comes before the tenants too, as a role may give the tenant.
     for (const field of flat) this.#flatten(field);
-    for (const field of grouped) {
-      this.#spell(field, (term, rule) => {
-        if (term.kind !== "role" || typeof term.tenant !== "number") return;
-        const at = term.tenant;
-        const scope = rule.terms[at];
-        const inTenant = (tenant: string): Rule =>
-          withTerm(withName(rule, at, tenant), field, { ...term, tenant });
-        if (scope?.kind === "name") return [inTenant(scope.text)];
-        const tenants = tenantsOf(term);
-        const own = withName(rule, field, term.text);
-        if (field === subject && tenants.length > 0) {
-          ifUser.add(own.terms[field]);
-        }
-        return [own, ...fitting(scope, tenants).map(inTenant)];
-      });
-    }
+    for (const field of withRoles) this.#spellTenantsOfRoles(field);
     for (const field of flat) this.#flatten(field);
 
     const subjects = this.rules.map(({ terms }) => terms[subject]);
-    const users = usersIn(source, subjects.filter((term) => !ifUser.has(term)));
+    const users = usersIn(
+      source,
+      subjects.filter((term) => !this.#onlyIfUser.has(term)),
+    );
     if (rolesAsUsers) {
       for (const role of subjectRoles(source)) users.add(role);
     }
     this.rules = this.rules.filter((_, at) =>
-      !ifUser.has(subjects[at]) || users.has(subjects[at]!.text)
+      !this.#onlyIfUser.has(subjects[at]) || users.has(subjects[at]!.text)
     );
     return users;
+  }
+
+  /** Replaces a role in the request's tenant by that role in each tenant that fits. */
+  #spellTenantsOfRoles(field: number): void {
+    const tenantsOf = tenantsByRole(this.#source);
+    const isSubject = field === this.#source.model.request.subject;
+    this.#spell(field, (term, rule) => {
+      if (term.kind !== "role" || typeof term.tenant !== "number") return;
+      const tenantField = term.tenant;
+      const scope = rule.terms[tenantField];
+      const inTenant = (tenant: string): Rule =>
+        withTerm(withName(rule, tenantField, tenant), field, {
+          ...term,
+          tenant,
+        });
+      if (scope?.kind === "name") return [inTenant(scope.text)];
+      const tenants = tenantsOf(term);
+      // In every tenant, Casbin also matches the role's own name.
+      const byOwnName = withName(rule, field, term.text);
+      if (isSubject && tenants.length > 0) {
+        this.#onlyIfUser.add(byOwnName.terms[field]);
+      }
+      return [byOwnName, ...fitting(scope, tenants).map(inTenant)];
+    });
   }
 
   /**
@@ -132,27 +148,34 @@ class Expansion {
    * a colon. So an allow rule keeps one only if it is for every object.
    */
   spellScopes(): void {
-    const { scopes, object } = this.#source.model.request;
+    const { request, r } = this.#source.model;
     const tenants = tenantsIn(
       this.#source,
       this.rules.some(({ deny }) => deny),
     );
-    scopes.forEach((field, at) => {
+    for (const field of request.scopes) {
       const known = [...new Set([...tenants, ...namesIn(this.rules, field)])];
-      const rest = [...scopes.slice(at), object];
       this.#spell(field, (term, rule, note) => {
-        if (term.kind === "name") return void requireTenant(term.text);
-        if (rest.every((field) => isOpen(rule.terms[field]))) return;
-        if (rule.deny) return void note(ANY_TENANT);
+        if (term.kind === "name") {
+          requireTenant(term.text);
+          return;
+        }
+        if (isOpenFrom(field, rule.terms, request)) return;
+        if (rule.deny) {
+          note(ANY_TENANT);
+          return;
+        }
         const names = fitting(term, known);
-        const name = this.#source.model.r[field];
-        note(names.length > 0 ? NAMED_TENANTS : `r.${name} ${NO_TENANT}`);
+        note(names.length > 0 ? NAMED_TENANTS : `r.${r[field]} ${NO_TENANT}`);
         return names.map((text) => withName(rule, field, text));
       });
-    });
+    }
   }
 
-  /** Allows a pattern's own word, and denies each allowed word that fits it. */
+  /**
+   * An operation cannot be a pattern. So an allow rule gets the pattern's own word,
+   * and a deny rule gets that and each allowed operation that the pattern matches.
+   */
   spellActions(): void {
     const { action } = this.#source.model.request;
     const allows = (): Rule[] => this.rules.filter(({ deny }) => !deny);
@@ -165,13 +188,16 @@ class Expansion {
       return [withName(rule, action, term.word)];
     });
     const allowed = namesIn(allows(), action);
-    const all = allows().find(({ terms }) => isOpen(terms[action]))?.origin;
+    const allowsAll = allows().find(({ terms }) => isOpen(terms[action]))
+      ?.origin;
     this.#spell(action, (term, rule, note) => {
       if (term.kind !== "pattern" || isOpen(term)) return;
-      if (all) {
+      if (allowsAll) {
         throw invalid(
           "Casbin denies any action that has more text around this one, and " +
-            `line ${all.line} of ${show(all.path)} would allow those here; ` +
+            `line ${allowsAll.line} of ${
+              show(allowsAll.path)
+            } would allow those here; ` +
             "write each action that must be denied in full, as ^word$",
         );
       }
@@ -190,7 +216,7 @@ class Expansion {
     });
   }
 
-  /** Replaces each rule for which `into` gives others. */
+  /** Gives `into` each rule with its term for the field. If it returns rules, they replace that one. */
   #spell(
     field: number,
     into: (term: Term, rule: Rule, note: Note) => Rule[] | undefined,
@@ -212,6 +238,16 @@ class Expansion {
   }
 }
 
+/** Whether a scope may be anything, and so may all that follows it in a name. */
+function isOpenFrom(
+  scope: number,
+  terms: Terms,
+  { scopes, object }: Request,
+): boolean {
+  const rest = [...scopes.slice(scopes.indexOf(scope)), object];
+  return rest.every((field) => isOpen(terms[field]));
+}
+
 function withTerm(rule: Rule, field: number, term: Term): Rule {
   const terms = rule.terms.slice();
   terms[field] = term;
@@ -224,7 +260,8 @@ function withName(rule: Rule, field: number, text: string): Rule {
 
 function namesIn(rules: Rule[], field: number): string[] {
   const names = new Set<string>();
-  for (const { terms: { [field]: term } } of rules) {
+  for (const { terms } of rules) {
+    const term = terms[field];
     if (term?.kind === "name") names.add(term.text);
   }
   return [...names];
@@ -242,15 +279,14 @@ function tenantsByRole({ graphs }: Source): (role: Role) => string[] {
   const tenants = new Map<string, string[]>();
   for (const [by, byTenant] of graphs) {
     for (const [tenant, { roles }] of byTenant) {
-      for (const role of tenant === undefined ? [] : roles.keys()) {
-        tenants.getOrInsert(`${by} ${role}`, []).push(tenant!);
-      }
+      if (tenant === undefined) continue;
+      for (const role of roles.keys()) append(tenants, `${by} ${role}`, tenant);
     }
   }
   return ({ by, text }) => tenants.get(`${by} ${text}`) ?? [];
 }
 
-/** A user is a subject that is not a role, in some tenant at least. */
+/** The users: each subject that, in at least one tenant, is not a role. */
 function usersIn(source: Source, subjects: (Term | undefined)[]): Set<string> {
   const users = new Set<string>();
   for (const graph of graphsOn(source, source.model.request.subject)) {
@@ -272,19 +308,23 @@ function tenantsIn(
   denies: boolean,
 ): string[] {
   const { scopes } = model.request;
-  // Go then matches the tenants of roles with keyMatch too.
+  // With keyMatch on the second field, Go reads the tenants of roles as patterns.
   const goMatches = comparisonsIn(model.matcher)
     .some(({ by, field }) => by === "keyMatch" && field === 1);
-  return [...graphs.values()].flatMap((all) => [...all.values()])
-    .flatMap(({ tenant, links: [first] }) =>
-      tenant === undefined ? [] : notes.at(first, (note) => {
+  const tenants: string[] = [];
+  for (const byTenant of graphs.values()) {
+    for (const { tenant, links } of byTenant.values()) {
+      if (tenant === undefined) continue;
+      tenants.push(tenant);
+      notes.at(links[0], (note) => {
         if (scopes.length > 0) requireTenant(tenant);
-        if (!tenant.includes("*")) return tenant;
+        if (!tenant.includes("*")) return;
         if (denies && goMatches) throw invalid(LITERAL_TENANT);
         note(LITERAL_TENANT, tenant);
-        return tenant;
-      })
-    );
+      });
+    }
+  }
+  return tenants;
 }
 
 function requireTenant(tenant: string): void {

@@ -1,6 +1,6 @@
 /** Names the domains and types that rules and roles need, and lists the facts. */
+import { getOrInsert } from "../../collections/maps.ts";
 import type { Fact, FactKind } from "../../policy/model/facts.ts";
-import { ALL } from "../../policy/model/table.ts";
 import { show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 import type { Note, Origin } from "./notes.ts";
@@ -35,12 +35,12 @@ export function factsOf(
   const { subject, object } = source.model.request;
   const denies = rules.some(({ deny }) => deny);
   const domains = new Groups(
-    ["membership", "domainNesting"],
+    { joins: "membership", nests: "domainNesting" },
     graphsOn(source, subject),
     (role) => users.has(role),
   );
   const types = new Groups(
-    ["assignment", "typeNesting"],
+    { joins: "assignment", nests: "typeNesting" },
     keepsRoles(source, object) ? graphsOn(source, object) : [],
     () => denies,
   );
@@ -53,14 +53,17 @@ export function factsOf(
 
 /** The domains, or the types: which names are taken, and by what. */
 class Groups {
-  readonly kinds: [joins: FactKind, nests: FactKind];
+  /** The facts that put a member in a group, and one group in another. */
+  readonly kinds: { joins: FactKind; nests: FactKind };
   readonly graphs: Graph[];
   /**
    * A role is its own member in Casbin. That counts here if its name is also a
    * user, or an object that must not escape a denial.
    */
   readonly isOwnMember: (role: string) => boolean;
+  /** What each name stands for, in words. */
   readonly #owners = new Map<string, string>();
+  /** The roles that have rules. */
   readonly #ruled = new Map<Graph, Set<string>>();
 
   constructor(
@@ -73,11 +76,14 @@ class Groups {
     this.isOwnMember = isOwnMember;
   }
 
-  /** Whether the name is new. Refuses one that stands for something else. */
+  /** Takes a name, and says whether it is new. Refuses one that stands for something else. */
   claim(name: string, owner: string): boolean {
     const other = this.#owners.get(name);
-    if (other === undefined) this.#owners.set(name, owner);
-    if (other === undefined || other === owner) return other === undefined;
+    if (other === owner) return false;
+    if (other === undefined) {
+      this.#owners.set(name, owner);
+      return true;
+    }
     throw invalid(
       `${show(name)} would stand both for ${show(other)} and for ` +
         `${show(owner)}, and each get what the other has; rename one`,
@@ -86,7 +92,7 @@ class Groups {
 
   /** The name of a role that a rule is about. */
   ofRole(graph: Graph, role: string): string {
-    this.#ruled.getOrInsertComputed(graph, () => new Set()).add(role);
+    getOrInsert(this.#ruled, graph, () => new Set<string>()).add(role);
     return graph.nameOf(role);
   }
 
@@ -100,6 +106,7 @@ class Groups {
   }
 }
 
+/** Collects the facts, each with the line that is being worked on. */
 class FactList {
   readonly stated: Stated[] = [];
   readonly #source: Source;
@@ -123,20 +130,23 @@ class FactList {
   }
 
   addRoles(groups: Groups): void {
-    const [joins, nests] = groups.kinds;
+    const { joins, nests } = groups.kinds;
     for (const graph of groups.graphs) {
       const owner = `a role of ${graph.kind}` +
         (graph.tenant === undefined ? "" : ` in ${graph.tenant}`);
       for (const link of graph.links) {
         if (link.member === link.role) continue;
-        this.#source.notes.at(this.#origin = link, () => {
+        this.#forLine(link, () => {
           const { member, role } = link;
           const group = graph.nameOf(role);
           if (groups.claim(group, owner) && groups.isOwnMember(role)) {
             this.#state(joins, role, group);
           }
-          if (!graph.roles.has(member)) this.#state(joins, member, group);
-          else this.#state(nests, graph.nameOf(member), group);
+          if (graph.roles.has(member)) {
+            this.#state(nests, graph.nameOf(member), group);
+          } else {
+            this.#state(joins, member, group);
+          }
         });
       }
     }
@@ -149,28 +159,40 @@ class FactList {
     const text = isName ? parts.map((p) => p!.text).join(":") : joined(parts);
     // No check is about an empty name.
     if ([text, terms[subject]?.text, terms[action]?.text].includes("")) return;
-    const operation = isOpen(terms[action]) ? ALL : terms[action]!.text;
+    const operation = isOpen(terms[action]) ? undefined : terms[action]!.text;
     const last = terms[object];
     const graph = last && graphOf(this.#source, last);
     const isOneLine = parts.some((p) => p?.kind === "pattern" && p.oneLine);
 
-    this.#source.notes.at(this.#origin = origin, (note) => {
+    this.#forLine(origin, (note) => {
       const domain = this.#domainOf(terms[subject], note);
       const type = graph
         ? this.#types.ofRole(graph, text)
         : this.#typeOf(isName ? "object" : "pattern", text);
-      this.#state(deny ? "denial" : "right", operation, domain, type);
+      this.#stateRule(deny ? "denial" : "right", operation, domain, type);
       if (!isName && !deny && object !== -1) note(DOT_SEGMENTS);
       if (isOneLine) note(ONE_LINE);
       if (deny) return;
       if (isOneLine) this.#denyLineBreaks(domain);
-      for (const text of last?.kind === "pattern" && last.except || []) {
+      if (last?.kind !== "pattern") return;
+      for (const text of last.except ?? []) {
         const cut = joined(parts.with(-1, { kind: "pattern", text }));
-        this.#state("denial", operation, domain, this.#typeOf("pattern", cut));
+        this.#stateRule(
+          "denial",
+          operation,
+          domain,
+          this.#typeOf("pattern", cut),
+        );
       }
     });
   }
 
+  #forLine(origin: Origin, work: (note: Note) => void): void {
+    this.#origin = origin;
+    this.#source.notes.at(origin, work);
+  }
+
+  /** The domain for a rule's subject: everyone, a role, or one user's own. */
   #domainOf(term: Term | undefined, note: Note): string {
     if (!term || isOpen(term)) {
       note(IMPORTED_USERS);
@@ -189,6 +211,7 @@ class FactList {
     return own;
   }
 
+  /** The type that only this object, or only this pattern, has. */
   #typeOf(sort: "object" | "pattern", text: string): string {
     const own = `${sort}:${text}`;
     if (this.#types.claim(own, `one ${sort}`)) {
@@ -197,7 +220,7 @@ class FactList {
     return own;
   }
 
-  /** With the roles, so that whoever gets one later escapes no denial for all. */
+  /** The roles are nested in it too, so a denial for everyone reaches whoever gets one later. */
   #addEveryone(): void {
     for (const user of this.#users) this.#state("membership", user, EVERYONE);
     for (const graph of this.#domains.graphs) {
@@ -207,6 +230,7 @@ class FactList {
     }
   }
 
+  /** Casbin's `.*` matches no line break and `**` does, so a denial makes up for that. */
   #denyLineBreaks(domain: string): void {
     if (this.#deniedLineBreaks.has(domain)) return;
     this.#deniedLineBreaks.add(domain);
@@ -215,24 +239,38 @@ class FactList {
         this.#state("pattern", `**${char}**`, LINE_BREAKS);
       }
     }
-    this.#state("denial", ALL, domain, LINE_BREAKS);
+    this.#stateRule("denial", undefined, domain, LINE_BREAKS);
+  }
+
+  /** Without an operation, the rule is for all of them. */
+  #stateRule(
+    kind: "right" | "denial",
+    operation: string | undefined,
+    domain: string,
+    type: string,
+  ): void {
+    const fact: Fact = { kind, names: [operation ?? "", domain, type] };
+    if (operation === undefined) fact.all = true;
+    this.#add(fact);
   }
 
   #state(kind: FactKind, ...names: string[]): void {
-    const fact: Fact = { kind, names };
-    if (names[0] === ALL) fact.all = true;
-    this.stated.push({
-      path: this.#origin.path,
-      line: this.#origin.line,
-      fact,
-    });
+    this.#add({ kind, names });
+  }
+
+  #add(fact: Fact): void {
+    const { path, line } = this.#origin;
+    this.stated.push({ path, line, fact });
   }
 }
 
-/** The pattern for tenants and an object. One `**` does for all the last ones. */
+/** The pattern for the scopes and the object. One `**` stands for all open parts at the end. */
 function joined(parts: (Term | undefined)[]): string {
-  return parts.slice(0, parts.findLastIndex((part) => !isOpen(part)) + 2)
-    .map((part) =>
-      !part ? "**" : part.kind === "pattern" ? part.text : escape(part.text)
-    ).join(":");
+  const openFrom = parts.findLastIndex((part) => !isOpen(part)) + 1;
+  return parts.slice(0, openFrom + 1).map(patternFor).join(":");
+}
+
+function patternFor(part: Term | undefined): string {
+  if (!part) return "**";
+  return part.kind === "pattern" ? part.text : escape(part.text);
 }

@@ -23,7 +23,9 @@ type Warn = (warning: string) => void;
 /** Matches every name. */
 export const EVERYTHING: Shape = { kind: "pattern", text: "**" };
 
+const QUESTION_MARK = escape("?");
 const SEGMENT = "[^/]+";
+/** A placeholder that, read as a regular expression, matches its own text. */
 const PLAIN = /^(?::[\w:-]+|\{[a-z_][\w-]*\})$/i;
 
 const MID_SEGMENT = "Casbin in Go reads a placeholder inside a segment, and " +
@@ -34,7 +36,7 @@ const EQUAL_PARTS = "auth denies this whether or not the placeholders of one " +
 const QUERY = "auth denies a name whose ? falls within a wildcard of this " +
   "path, even if another row allows it; ask without the query string";
 
-/** What `by(name, key)` is true of. */
+/** The names for which the test `by(name, key)` is true. */
 export function shapesOf(
   by: string,
   key: string,
@@ -43,8 +45,10 @@ export function shapesOf(
 ): Shape[] {
   if (by === "==") return [{ kind: "name", text: key }];
   if (by === "keyMatch") {
-    const [start, rest] = key.split("*", 2);
-    return [shapeOf([escape(start), ...rest === undefined ? [] : ["**"]])];
+    // It ignores all that follows the first star.
+    const star = key.indexOf("*");
+    if (star === -1) return [{ kind: "name", text: key }];
+    return [shapeOf([escape(key.slice(0, star)), "**"])];
   }
   const sources = by === "regexMatch" ? [key] : sourcesOf(by, key, deny, warn);
   return sources.flatMap((source) => {
@@ -74,22 +78,25 @@ function sourcesOf(
   warn: Warn,
 ): string[] {
   if (by === "keyMatch2" && key === "*") return ["^.*$"];
-  const [opener, placeholder] = by === "keyMatch2"
-    ? [":", /:[^/]+/g]
-    : ["{", /\{[^/]+\}/g];
+  const opener = by === "keyMatch2" ? ":" : "{";
+  const placeholder = by === "keyMatch2" ? /:[^/]+/g : /\{[^/]+\}/g;
   const path = key.replaceAll("/*", "/.*");
   if (by === "keyMatch4") {
     requireCaptures(path, path.match(placeholder) ?? [], deny, warn);
   }
-  // Node works backwards, and stops after the first that follows a slash.
+  // Go replaces every placeholder. Node works backwards, and stops once it has
+  // replaced the first that follows a slash. Those before that one are disputed.
   const first = path.indexOf(`/${opener}`);
   const disputed: string[] = [];
   const node = path.replace(placeholder, (text, at) => {
-    if (first === -1 || at < first) return disputed.push(text), text;
+    if (first === -1 || at < first) {
+      disputed.push(text);
+      return text;
+    }
     return text.includes(opener, 1) ? `/${opener}` : SEGMENT;
   });
   if (
-    node.includes(`/${opener}`) || by === "keyMatch4" && disputed.length > 0
+    node.includes(`/${opener}`) || (by === "keyMatch4" && disputed.length > 0)
   ) {
     throw invalid(
       "Casbin's versions disagree on this placeholder, as it does not fill " +
@@ -100,14 +107,15 @@ function sourcesOf(
   warn(MID_SEGMENT);
   const go = `^${path.replace(placeholder, SEGMENT)}$`;
   if (deny) return [go, `^${node}$`];
-  // Either may fail on it, and then allows nothing from this row on.
+  // If either version cannot read its expression, it allows nothing from this
+  // row on. Reading both here refuses such a row.
   for (const source of [go, `^${node}$`]) readRegex(source, false, () => {});
-  const isShared = !/\\[:{]/.test(path) &&
+  const goMatchesToo = !/\\[:{]/.test(path) &&
     disputed.every((text) => PLAIN.test(text));
-  return isShared ? [`^${node}$`] : [];
+  return goMatchesToo ? [`^${node}$`] : [];
 }
 
-/** `keyMatch4` compares what its placeholders captured. */
+/** `keyMatch4` wants placeholders of one name to match equal text, which no pattern can say. */
 function requireCaptures(
   path: string,
   placeholders: string[],
@@ -128,17 +136,23 @@ function requireCaptures(
 
 /** `keyMatch5` ignores all from a name's first `?`, wherever that stands. */
 function withQueries({ alternatives, oneLine }: Reading, warn: Warn): Shape[] {
-  const mark = escape("?");
   const paths = alternatives.filter((steps) => !textOf(steps).includes("?"));
   return paths.flatMap((path) => {
-    const cutShort = path.flatMap((step, at) => {
-      if (step === "?") return [path.with(at, mark)];
-      const isInner = isWild(step) && at < path.length - 1;
-      return isInner ? [path.toSpliced(at, 0, step, mark)] : [];
-    });
+    const cutShort = cutShortByQuery(path);
     if (cutShort.length > 0) warn(QUERY);
-    return (path.at(-1) === "**" ? [[]] : [[], [mark, "**"]]).map((end) =>
+    const endings: Steps[] = [[]];
+    if (path.at(-1) !== "**") endings.push([QUESTION_MARK, "**"]);
+    return endings.map((end) =>
       shapeOf(path.concat(end), oneLine, cutShort.map((cut) => cut.concat(end)))
     );
+  });
+}
+
+/** Patterns for the path's names in which a wildcard takes a `?` that ends the path early. */
+function cutShortByQuery(path: Steps): Steps[] {
+  return path.flatMap((step, at) => {
+    if (step === "?") return [path.with(at, QUESTION_MARK)];
+    const isInner = isWild(step) && at < path.length - 1;
+    return isInner ? [path.toSpliced(at, 0, step, QUESTION_MARK)] : [];
   });
 }

@@ -3,8 +3,8 @@
  * allow what Casbin denies, and where they allow less there is a warning.
  */
 import { isRule } from "../../policy/model/facts.ts";
-import { show } from "../../text/strings.ts";
 import type { Policy } from "../../policy/policy.ts";
+import { show } from "../../text/strings.ts";
 import { compareEnds } from "../ends.ts";
 import { atLine, type Input, invalid } from "../input.ts";
 import { forEachLine, type Progress } from "../lines.ts";

@@ -46,7 +46,7 @@ export const QUOTED = /("[^"\n]*"|'[^'\n]*')/;
 
 const TOKEN = new RegExp(`${QUOTED.source}|[\\w.]+|[=!]=|&&|\\|\\||\\S`, "gu");
 const FUNCTION = /^(?:keyMatch[2-5]?|regexMatch)$/;
-/** Go or Node rewrites these even between quotes, or reads them as a date. */
+/** Quoted text that Casbin in Go or Node rewrites, or reads as a date. */
 const REWRITTEN =
   /^\d{4}-\d\d-\d\d|["'\\[\]]|\$[$&`<]|(?:^|[\s()|&,=!><+*/-])[rp]\d*\./;
 
@@ -59,55 +59,103 @@ export const SPELL_OUT = "write a row for each value that passes the test, " +
 
 /** The matcher's tree. Refuses what no fact could stand for. */
 export function parseMatcher(text: string, words: Vocabulary): Expression {
-  const tokens = (text.match(TOKEN) ?? []).reverse();
-  const take = (token: string): boolean =>
-    tokens.at(-1) === token && tokens.pop() !== undefined;
-  const fail = (): never => {
-    throw invalid(
-      tokens.length === 0 ? "the matcher ends too early; complete it" : (
-        `the matcher cannot have ${show(tokens.at(-1)!)} there; use only ` +
-        "==, &&, ||, brackets, g, keyMatch and regexMatch"
-      ),
-    );
-  };
-  const closed = <Inner>(inner: Inner): Inner => take(")") ? inner : fail();
-  const listOf = <Item>(separator: string, next: () => Item): Item[] => {
-    const items = [next()];
-    while (take(separator)) items.push(next());
-    return items;
-  };
-  const joined = (kind: "&&" | "||", next: () => Expression): Expression => {
-    const parts = listOf(kind, next);
-    return parts.length === 1 ? parts[0] : { kind, parts };
-  };
-  const operand = (): Operand => {
-    const found = operandOf(tokens.at(-1) ?? "", words) ?? fail();
-    tokens.pop();
-    return found;
-  };
-  const test = (): Expression => {
-    if (take("(")) return closed(either());
-    if (tokens.at(-2) === "(" && /^\w+$/.test(tokens.at(-1)!)) {
-      const [, name] = tokens.splice(-2);
-      const count = argumentsOf(name, words);
-      return callOf(name, count, closed(listOf(",", operand)));
-    }
-    const left = operand();
-    const equal = take("==") || (!take("!=") && fail());
-    return equalityOf(left, operand(), equal);
-  };
-  const affirmed = (): Expression => {
-    while (take("true")) take("==") || fail();
-    const inner = test();
-    while (take("==")) take("true") || fail();
-    return inner;
-  };
-  const either = (): Expression => joined("||", () => joined("&&", affirmed));
-
-  const matcher = either();
-  if (tokens.length > 0) fail();
+  const matcher = new Parser(text, words).whole();
   requireSingleTests(matcher, words.r);
   return matcher;
+}
+
+/** A recursive descent over the tokens. `&&` binds more tightly than `||`. */
+class Parser {
+  readonly #tokens: string[];
+  readonly #words: Vocabulary;
+  #at = 0;
+
+  constructor(text: string, words: Vocabulary) {
+    this.#tokens = text.match(TOKEN) ?? [];
+    this.#words = words;
+  }
+
+  whole(): Expression {
+    const matcher = this.#disjunction();
+    if (this.#at < this.#tokens.length) throw this.#unexpected();
+    return matcher;
+  }
+
+  #disjunction(): Expression {
+    return this.#joined("||", () => this.#conjunction());
+  }
+
+  #conjunction(): Expression {
+    return this.#joined("&&", () => this.#affirmedTest());
+  }
+
+  #joined(kind: "&&" | "||", next: () => Expression): Expression {
+    const parts = this.#list(kind, next);
+    return parts.length === 1 ? parts[0] : { kind, parts };
+  }
+
+  /** A test, with any `true ==` before it and `== true` after it. */
+  #affirmedTest(): Expression {
+    while (this.#skip("true")) this.#expect("==");
+    const test = this.#test();
+    while (this.#skip("==")) this.#expect("true");
+    return test;
+  }
+
+  #test(): Expression {
+    if (this.#skip("(")) {
+      const inner = this.#disjunction();
+      this.#expect(")");
+      return inner;
+    }
+    const [name, next] = this.#tokens.slice(this.#at, this.#at + 2);
+    if (next === "(" && /^\w+$/.test(name)) {
+      this.#at += 2;
+      const count = argumentsOf(name, this.#words);
+      const operands = this.#list(",", () => this.#operand());
+      this.#expect(")");
+      return callOf(name, count, operands);
+    }
+    const left = this.#operand();
+    const equal = this.#skip("==");
+    if (!equal) this.#expect("!=");
+    return equalityOf(left, this.#operand(), equal);
+  }
+
+  #operand(): Operand {
+    const operand = operandOf(this.#tokens[this.#at] ?? "", this.#words);
+    if (!operand) throw this.#unexpected();
+    this.#at++;
+    return operand;
+  }
+
+  #list<Item>(separator: string, next: () => Item): Item[] {
+    const items = [next()];
+    while (this.#skip(separator)) items.push(next());
+    return items;
+  }
+
+  /** Moves past the token if it comes next, and says whether it did. */
+  #skip(token: string): boolean {
+    if (this.#tokens[this.#at] !== token) return false;
+    this.#at++;
+    return true;
+  }
+
+  #expect(token: string): void {
+    if (!this.#skip(token)) throw this.#unexpected();
+  }
+
+  #unexpected(): Error {
+    const token = this.#tokens.at(this.#at);
+    if (token === undefined) {
+      return invalid("the matcher ends too early; complete it");
+    }
+    return invalid(
+      `the matcher cannot have ${show(token)} there; use only ` +
+        "==, &&, ||, brackets, g, keyMatch and regexMatch",
+    );
+  }
 }
 
 /** The tests that an expression joins. */
@@ -124,10 +172,11 @@ export function comparisonsIn(expression: Expression): Comparison[] {
 
 /** The fields of a row that an expression reads. */
 export function rowFieldsIn(expression: Expression): number[] {
-  return testsIn(expression).flatMap((test) =>
-    test.kind === "condition" ? test.field : [test.against, test.tenant]
-      .flatMap((operand) => operand?.of === "p" ? operand.field : [])
-  );
+  return testsIn(expression).flatMap((test) => {
+    if (test.kind === "condition") return [test.field];
+    return [test.against, test.tenant]
+      .flatMap((operand) => operand?.of === "p" ? [operand.field] : []);
+  });
 }
 
 function operandOf(token: string, words: Vocabulary): Operand | undefined {
@@ -139,7 +188,7 @@ function operandOf(token: string, words: Vocabulary): Operand | undefined {
     );
   }
   const [of, name, attribute] = token.split(".");
-  if (of !== "r" && of !== "p" || !name) return undefined;
+  if ((of !== "r" && of !== "p") || !name) return undefined;
   if (attribute !== undefined) {
     throw invalid(
       `attributes such as ${token} are not supported; ${SPELL_OUT}`,
@@ -150,16 +199,17 @@ function operandOf(token: string, words: Vocabulary): Operand | undefined {
   throw invalid(`${of} has no field ${name}; define it, or correct the name`);
 }
 
+/** How many arguments a function takes. Refuses one that is not supported. */
 function argumentsOf(name: string, { roles }: Vocabulary): number {
   const count = FUNCTION.test(name) ? 2 : roles.get(name);
   if (count) return count;
-  throw invalid(
-    /^g\d*$/.test(name)
-      ? `${name} is not defined; add it to [role_definition]`
-      : name === "globMatch"
-      ? `Casbin's versions disagree on globMatch; ${SPELL_OUT}`
-      : `the matcher function ${name} is not supported; ${SPELL_OUT}`,
-  );
+  if (/^g\d*$/.test(name)) {
+    throw invalid(`${name} is not defined; add it to [role_definition]`);
+  }
+  if (name === "globMatch") {
+    throw invalid(`Casbin's versions disagree on globMatch; ${SPELL_OUT}`);
+  }
+  throw invalid(`the matcher function ${name} is not supported; ${SPELL_OUT}`);
 }
 
 function callOf(by: string, count: number, operands: Operand[]): Comparison {
@@ -177,7 +227,9 @@ function callOf(by: string, count: number, operands: Operand[]): Comparison {
 }
 
 function equalityOf(a: Operand, b: Operand, equal: boolean): Expression {
-  const [left, right] = b.of === "r" || a.of === "text" ? [b, a] : [a, b];
+  // A field of r goes to the left, and a quoted text to the right.
+  const isReversed = b.of === "r" || a.of === "text";
+  const [left, right] = isReversed ? [b, a] : [a, b];
   if (left.of === "p" && right.of === "text") {
     return { kind: "condition", field: left.field, text: right.text, equal };
   }
@@ -194,8 +246,11 @@ function requireSingleTests(expression: Expression, names: string[]): void {
   const earlier: Comparison[] = [];
   for (const part of expression.parts) {
     requireSingleTests(part, names);
-    const tests = expression.kind === "&&" ? comparisonsIn(part) : [];
-    const twice = tests.find((test) => earlier.some((o) => clash(test, o)));
+    if (expression.kind === "||") continue;
+    const tests = comparisonsIn(part);
+    const twice = tests.find((test) =>
+      earlier.some((other) => clash(test, other))
+    );
     if (twice) {
       throw invalid(
         `&& joins two tests of r.${names[twice.field]}, and a rule can ` +
@@ -207,6 +262,7 @@ function requireSingleTests(expression: Expression, names: string[]): void {
   }
 }
 
+/** Whether both test one field, and neither follows from the other. */
 function clash(a: Comparison, b: Comparison): boolean {
   const isImplied = (a.by === "==" || b.by === "==") &&
     !FUNCTION.test(a.by) && !FUNCTION.test(b.by) &&

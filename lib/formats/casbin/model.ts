@@ -1,11 +1,17 @@
 /** Reads a Casbin model, and refuses one that has no meaning here. */
 import { show } from "../../text/strings.ts";
 import { atLine, type Input, invalid } from "../input.ts";
-import { linesFor } from "../lines.ts";
-import type { Numbered } from "../lines.ts";
-import type { Comparison, Expression, Vocabulary } from "./matcher.ts";
-import { SPELL_OUT } from "./matcher.ts";
-import { comparisonsIn, parseMatcher, QUOTED, rowFieldsIn } from "./matcher.ts";
+import { linesFor, type Numbered } from "../lines.ts";
+import {
+  type Comparison,
+  comparisonsIn,
+  type Expression,
+  parseMatcher,
+  QUOTED,
+  rowFieldsIn,
+  SPELL_OUT,
+  type Vocabulary,
+} from "./matcher.ts";
 import type { Origin } from "./notes.ts";
 import { type Request, requestsOf } from "./request.ts";
 
@@ -17,10 +23,11 @@ export interface Model extends Origin, Vocabulary {
   otherRequests: Request[];
   /** Whether a request needs an allow row. */
   needsAllow: boolean;
-  /** Whether a deny row stops it. */
+  /** Whether a deny row overrides that. */
   heedsDeny: boolean;
 }
 
+/** What stands after the `=` of a key. */
 interface Definition extends Numbered {
   value: string;
 }
@@ -34,10 +41,12 @@ const SECTIONS = new Map([
   ["matchers", "m"],
 ]);
 
+const LONGEST_STATEMENT = 4096;
+
 const ALLOW = "some(where(p.eft==allow))";
 const NO_DENY = "!some(where(p.eft==deny))";
 
-/** The model in a file. Any other is refused, with the reason. */
+/** The model in a file. One that cannot be imported is refused, with the reason. */
 export function parseModel(input: Input): Model {
   const { path } = input;
   const definitions = definitionsIn(input);
@@ -57,7 +66,7 @@ export function parseModel(input: Input): Model {
     }
   };
 
-  const roles = [...definitions.keys()].filter((key) => key[0] === "g");
+  const roles = [...definitions.keys()].filter((key) => key.startsWith("g"));
   const words: Vocabulary = {
     r: read("r", fieldsOf),
     p: read("p", fieldsOf),
@@ -71,67 +80,83 @@ export function parseModel(input: Input): Model {
     }
     const tests = comparisonsIn(matcher);
     const requests = requestsOf(words.r, tests);
+    // keyMatch5 drops the end of a name, so its field must be the object.
     const possible = requests.filter(({ object }) =>
       tests.every(({ by, field }) => by !== "keyMatch5" || field === object)
     );
     const [request = requests[0], ...otherRequests] = possible;
     for (const test of tests) requireFit(test, tests, request, words.r);
-    if (request.subject !== -1) {
-      return {
-        path,
-        line,
-        ...words,
-        ...effect,
-        matcher,
-        request,
-        otherRequests,
-      };
+    if (request.subject === -1) {
+      throw invalid("r has no subject, and every check needs a user; add sub");
     }
-    throw invalid("r has no subject, and every check needs a user; add sub");
+    return { path, line, ...words, ...effect, matcher, request, otherRequests };
   });
 }
 
+/** Each key of the model, with its value. */
 function definitionsIn(input: Input): Map<string, Definition> {
   const definitions = new Map<string, Definition>();
-  let own: string | undefined;
-  let pending = "";
-  let line = 1;
-  const fail = (cause: string): never => {
-    throw atLine(invalid(cause), input.path, line);
-  };
-  for (const [index, source] of [...linesFor("Casbin", input), ""].entries()) {
-    if (pending === "") line = index + 1;
-    const part = source.split(/[#;]/, 1)[0].trim();
-    if (pending.length + part.length > 4096) fail("the line is too long");
-    if (part.endsWith("\\")) {
-      pending += `${part.slice(0, -1)}\n`;
-      continue;
-    }
-    const statement = withoutSpaces(pending + part);
-    pending = "";
-    if (statement === "") continue;
-    const [, section, key, value] =
-      /^(?:\[(\w+)\]|(\w+)=(.*))$/s.exec(statement) ?? fail(
+  let sectionKey: string | undefined;
+  for (const { line, text } of statementsIn(input)) {
+    const fault = (cause: string): unknown =>
+      atLine(invalid(cause), input.path, line);
+    const match = /^(?:\[(\w+)\]|(\w+)=(.*))$/s.exec(text);
+    if (!match) {
+      throw fault(
         "expected [section] or key = value; a line that goes on ends in \\, " +
           "and a comment starts with #",
       );
+    }
+    const [, section, key, value] = match;
     if (section) {
-      own = SECTIONS.get(section) ??
-        fail(`unknown section ${section}; correct its name, or delete it`);
-    } else if (key.replace(/(?<=^g)[2-9]$/, "") !== own) {
-      fail(`${key} is not supported in this section; move it, or delete it`);
-    } else if (definitions.has(key)) {
-      fail(`${key} is defined twice; keep the last, as Casbin does`);
-    } else definitions.set(key, { line, value });
+      sectionKey = SECTIONS.get(section);
+      if (sectionKey) continue;
+      throw fault(`unknown section ${section}; correct its name, or delete it`);
+    }
+    const baseKey = /^g[2-9]$/.test(key) ? "g" : key;
+    if (baseKey !== sectionKey) {
+      throw fault(
+        `${key} is not supported in this section; move it, or delete it`,
+      );
+    }
+    if (definitions.has(key)) {
+      throw fault(`${key} is defined twice; keep the last, as Casbin does`);
+    }
+    definitions.set(key, { line, value });
   }
   return definitions;
 }
 
+/** The lines without comments and spaces. One that ends in `\` is joined to the next. */
+function* statementsIn(input: Input): Generator<Numbered & { text: string }> {
+  // The empty line ends a last statement that has a backslash.
+  const sources = [...linesFor("Casbin", input), ""];
+  let pending = "";
+  let line = 1;
+  for (const [index, source] of sources.entries()) {
+    if (pending === "") line = index + 1;
+    const part = source.split(/[#;]/, 1)[0].trim();
+    if (pending.length + part.length > LONGEST_STATEMENT) {
+      throw atLine(invalid("the line is too long"), input.path, line);
+    }
+    if (part.endsWith("\\")) {
+      pending += `${part.slice(0, -1)}\n`;
+      continue;
+    }
+    const text = withoutSpaces(pending + part);
+    pending = "";
+    if (text !== "") yield { line, text };
+  }
+}
+
 /** Spaces mean nothing, unless they are quoted or separate two words. */
 function withoutSpaces(statement: string): string {
-  return statement.split(QUOTED).map((piece, at) =>
-    at % 2 ? piece : piece.replace(/\s+/g, " ").replace(/\B | \B/g, "")
-  ).join("");
+  return statement.split(QUOTED).map((piece, at) => {
+    const isQuoted = at % 2 === 1;
+    return isQuoted
+      ? piece
+      : piece.replace(/\s+/g, " ").replace(/\B | \B/g, "");
+  }).join("");
 }
 
 function fieldsOf(value: string): string[] {
@@ -142,8 +167,10 @@ function fieldsOf(value: string): string[] {
   throw invalid("the fields must be different words, as in sub, obj, act");
 }
 
+/** How many fields a line of such roles has: two, or three with a tenant. */
 function widthOf(roles: string): number {
-  if (/^_,_(?:,_)?$/.test(roles)) return roles.split(",").length;
+  if (roles === "_,_") return 2;
+  if (roles === "_,_,_") return 3;
   throw invalid(
     "roles must be _, _ or _, _, _: conditions are not supported; for a " +
       "role that ends, replace its line by SetDomain with --until",
@@ -152,8 +179,9 @@ function widthOf(roles: string): number {
 
 function effectOf(effect: string): Pick<Model, "needsAllow" | "heedsDeny"> {
   const parts = new Set(effect.split("&&"));
-  const [needsAllow, heedsDeny] = [parts.delete(ALLOW), parts.delete(NO_DENY)];
-  if (parts.size === 0) return { needsAllow, heedsDeny };
+  if ([...parts].every((part) => part === ALLOW || part === NO_DENY)) {
+    return { needsAllow: parts.has(ALLOW), heedsDeny: parts.has(NO_DENY) };
+  }
   throw invalid(
     /priority/i.test(effect)
       ? "priorities are not supported, as a denial always wins here; use " +
@@ -177,7 +205,7 @@ function requireFit(
   if (by === "keyMatch5" && (field !== object || isTenant)) {
     throw invalid(`keyMatch5 is for the object, not ${name}; ${SPELL_OUT}`);
   }
-  const isShared = by[0] === "g" && field === subject &&
+  const isShared = by.startsWith("g") && field === subject &&
     tests.some((other) => other.by === by && other.field !== field);
   if (isShared) {
     throw invalid(`${by} groups ${name} and more; give each field its own g`);

@@ -1,4 +1,5 @@
-/** Says where an import differs from Casbin: once for each way, not each line. */
+/** Collects the ways in which an import differs from Casbin, and warns once of each. */
+import { getOrInsert } from "../../collections/maps.ts";
 import { figure, show } from "../../text/strings.ts";
 import { atLine } from "../input.ts";
 import type { Numbered } from "../lines.ts";
@@ -22,15 +23,18 @@ interface Entry {
 export class Notes {
   readonly #entries = new Map<string, Entry>();
 
-  /** Does work for a line, which its warnings and its failure then name. */
+  /** Does some work for a line. Its warnings, and any error, name that line. */
   at<Result>(origin: Origin, work: (note: Note) => Result): Result {
-    try {
-      return work((warning, example) =>
-        this.#entries.getOrInsertComputed(
-          warning,
-          () => ({ first: origin, example, lines: new Set() }),
-        ).lines.add(origin)
+    const note: Note = (warning, example) => {
+      const entry = getOrInsert(
+        this.#entries,
+        warning,
+        () => ({ first: origin, example, lines: new Set<Origin>() }),
       );
+      entry.lines.add(origin);
+    };
+    try {
+      return work(note);
     } catch (error) {
       throw atLine(error, origin.path, origin.line);
     }
@@ -46,9 +50,8 @@ export class Notes {
 
   /** Gives each warning with its first line, and a count of the others. */
   report(warn: Warn): void {
-    for (
-      const [warning, { first, example, lines: { size } }] of this.#entries
-    ) {
+    for (const [warning, { first, example, lines }] of this.#entries) {
+      const { size } = lines;
       const before = example === undefined ? "" : `${show(example)}: `;
       const after = size > 1 ? ` (${figure(size)} lines are like this)` : "";
       warn(first.path, first.line, before + warning + after);

@@ -14,18 +14,20 @@ export interface Reading {
   oneLine: boolean;
 }
 
-/** Markers for `^` and `$`. No text is spelled like them. */
-const [START, END] = ["^^", "$$"];
+/** Steps that stand for `^` and `$` while reading. No text is spelled like them. */
+const START = "^^";
+const END = "$$";
 const MOST_ALTERNATIVES = 256;
+const DEEPEST_GROUP = 32;
 
 const ATOM = new RegExp(
   [
     /[^\\.[()|^$*+?{]+(?![*+?{])/, // plain text
     /\[\^\/\](?=[*+])/, // part of a segment
     /\\[!-/:-@[-`{-~]/, // escaped punctuation
-    /\((?:\?:)?/,
+    /\((?:\?:)?/, // the start of a group
     /\{(?![\d,])/, // a brace that counts nothing
-    /[^\\[()|*+?{\u{10000}-\u{10ffff}]/u,
+    /[^\\[()|*+?{\u{10000}-\u{10ffff}]/u, // one character
   ].map(({ source }) => source).join("|"),
   "uy",
 );
@@ -55,11 +57,12 @@ export function textOf(steps: Steps): string {
     .replace(/\\(.)/g, "$1");
 }
 
-/** The pattern. Two runs become one, or `*` and `*` would read as `**`. */
+/** The pattern's text. Stars in a row become one step, as `*` and `*` would read as `**`. */
 export function patternOf(steps: Steps): string {
   const kept: Steps = [];
   for (const step of steps) {
-    if (!isRun(step) || !isRun(kept.at(-1))) kept.push(step);
+    const followsRun = isRun(step) && isRun(kept.at(-1));
+    if (!followsRun) kept.push(step);
     else if (step === "**") kept[kept.length - 1] = step;
   }
   return kept.join("");
@@ -77,78 +80,140 @@ export function readRegex(
         "is meant, as Casbin allows nothing by this row",
     );
   }
-  let at = 0;
-  let depth = 0;
-  let oneLine = false;
-  const take = (token: RegExp): string | undefined => {
-    token.lastIndex = at;
-    const text = token.exec(source)?.[0];
-    at += text?.length ?? 0;
-    return text;
-  };
-  const skip = (char: string): boolean => source[at] === char && ++at > 0;
-
-  const once = (atom: string): Steps[] => {
-    if (atom === "^" || atom === "$") return [[atom === "^" ? START : END]];
-    if (atom[0] !== "(") return [[escape(atom.replace(/^\\/, ""))]];
-    if (++depth > 32) throw unreadable();
-    const inner = alternation();
-    depth--;
-    if (skip(")")) return inner;
-    throw unreadable();
-  };
-  const dot = (): Steps[] => {
-    oneLine ||= deny;
-    note(LIVE_DOT);
-    return deny ? [["?"], ["/"]] : [["."]];
-  };
-  const repeated = (): Steps[] => {
-    const atom = take(ATOM);
-    if (atom === undefined) throw unreadable();
-    const inner = once(atom);
-    const times = /^[$^]$/.test(atom) ? undefined : take(QUANTIFIER)![0];
-    if (times === undefined || times === "?") {
-      return [...atom === "." ? dot() : inner, ...times ? [[]] : []];
-    }
-    if (atom === "[^/]") return [times === "*" ? ["*"] : ["?", "*"]];
-    if (atom === ".") {
-      oneLine = true;
-      return times === "*" ? [["**"]] : [["?", "**"], ["/", "**"]];
-    }
-    note(deny ? DENIES_MORE : REPEATED);
-    const some = deny ? inner.map((steps) => [...steps, "**"]) : inner;
-    return times === "*" ? [...some, []] : some;
-  };
-  const alternation = (): Steps[] => {
-    const all: Steps[] = [];
-    do {
-      let heads: Steps[] = [[]];
-      while (at < source.length && !"|)".includes(source[at])) {
-        const tails = repeated();
-        if (all.length + heads.length * tails.length > MOST_ALTERNATIVES) {
-          throw invalid("it has too many alternatives; split it into rows");
-        }
-        if (tails.length > 1) {
-          heads = heads.flatMap((head) => tails.map((t) => head.concat(t)));
-        } else for (const head of heads) head.push(...tails[0]);
-      }
-      all.push(...heads);
-    } while (skip("|"));
-    return all;
-  };
-
-  const alternatives = alternation().map(anchored);
-  if (at < source.length) throw unreadable();
-  if (deny && alternatives.map(loosen).includes(true)) note(DENIES_MORE);
-  return { alternatives, oneLine };
+  return new Reader(source, deny, note).whole();
 }
 
+/** A recursive descent. Each method gives the alternatives of what it has read. */
+class Reader {
+  readonly #source: string;
+  readonly #deny: boolean;
+  readonly #note: (warning: string) => void;
+  #at = 0;
+  #depth = 0;
+  #oneLine = false;
+
+  constructor(source: string, deny: boolean, note: (warning: string) => void) {
+    this.#source = source;
+    this.#deny = deny;
+    this.#note = note;
+  }
+
+  whole(): Reading {
+    const alternatives = this.#alternation().map(anchored);
+    if (this.#at < this.#source.length) throw unreadable();
+    if (!this.#deny) return { alternatives, oneLine: this.#oneLine };
+    const looser = alternatives.map(loosened);
+    const hasChanged = looser.some((steps, at) =>
+      steps.join() !== alternatives[at].join()
+    );
+    if (hasChanged) this.#note(DENIES_MORE);
+    return { alternatives: looser, oneLine: this.#oneLine };
+  }
+
+  /** Sequences that are joined by `|`. */
+  #alternation(): Steps[] {
+    const all: Steps[] = [];
+    do {
+      all.push(...this.#sequence(MOST_ALTERNATIVES - all.length));
+    } while (this.#skip("|"));
+    return all;
+  }
+
+  /** Atoms up to a `|` or a `)`. Refuses more alternatives than `most`. */
+  #sequence(most: number): Steps[] {
+    let heads: Steps[] = [[]];
+    while (!this.#isAtSequenceEnd()) {
+      const tails = this.#quantified();
+      if (heads.length * tails.length > most) {
+        throw invalid("it has too many alternatives; split it into rows");
+      }
+      if (tails.length > 1) {
+        heads = heads.flatMap((head) => tails.map((tail) => head.concat(tail)));
+      } else {
+        // Growing in place keeps a long expression from taking quadratic time.
+        for (const head of heads) head.push(...tails[0]);
+      }
+    }
+    return heads;
+  }
+
+  #isAtSequenceEnd(): boolean {
+    const next = this.#source.at(this.#at);
+    return next === undefined || next === "|" || next === ")";
+  }
+
+  /** One atom, with any `?`, `*` or `+` after it. */
+  #quantified(): Steps[] {
+    const atom = this.#take(ATOM);
+    if (atom === undefined) throw unreadable();
+    if (atom === "^") return [[START]];
+    if (atom === "$") return [[END]];
+    const inner = atom.startsWith("(")
+      ? this.#group()
+      : [[escape(atom.replace(/^\\/, ""))]];
+    // A second character only makes it lazy, which matches the same names.
+    const quantifier = this.#take(QUANTIFIER)?.[0];
+    if (quantifier === "*" || quantifier === "+") {
+      return this.#repeated(atom, inner, quantifier);
+    }
+    const once = atom === "." ? this.#dot() : inner;
+    return quantifier === "?" ? [...once, []] : once;
+  }
+
+  #group(): Steps[] {
+    this.#depth++;
+    if (this.#depth > DEEPEST_GROUP) throw unreadable();
+    const inner = this.#alternation();
+    this.#depth--;
+    if (!this.#skip(")")) throw unreadable();
+    return inner;
+  }
+
+  #dot(): Steps[] {
+    this.#note(LIVE_DOT);
+    if (!this.#deny) return [["."]];
+    this.#oneLine = true;
+    // A pattern's ? matches no slash.
+    return [["?"], ["/"]];
+  }
+
+  #repeated(atom: string, inner: Steps[], quantifier: "*" | "+"): Steps[] {
+    const mayBeEmpty = quantifier === "*";
+    if (atom === "[^/]") return mayBeEmpty ? [["*"]] : [["?", "*"]];
+    if (atom === ".") {
+      this.#oneLine = true;
+      return mayBeEmpty ? [["**"]] : [["?", "**"], ["/", "**"]];
+    }
+    this.#note(this.#deny ? DENIES_MORE : REPEATED);
+    const some = this.#deny ? inner.map((steps) => [...steps, "**"]) : inner;
+    return mayBeEmpty ? [...some, []] : some;
+  }
+
+  /** Moves past what the sticky expression matches next, and gives that text. */
+  #take(token: RegExp): string | undefined {
+    token.lastIndex = this.#at;
+    const text = token.exec(this.#source)?.[0];
+    this.#at += text?.length ?? 0;
+    return text;
+  }
+
+  /** Moves past the character if it comes next, and says whether it did. */
+  #skip(char: string): boolean {
+    if (this.#source[this.#at] !== char) return false;
+    this.#at++;
+    return true;
+  }
+}
+
+/** Whether a step matches any number of characters. */
 function isRun(step: string | undefined): boolean {
   return step === "*" || step === "**";
 }
 
+/** The steps without their anchors, and with `**` at each end that had none. */
 function anchored(steps: Steps): Steps {
-  let [from, to] = [0, steps.length];
+  let from = 0;
+  let to = steps.length;
   while (steps[from] === START) from++;
   while (steps[to - 1] === END) to--;
   const inner = steps.slice(from, to);
@@ -158,14 +223,19 @@ function anchored(steps: Steps): Steps {
   return inner;
 }
 
-/** In Node one emoji can fill two `?`. Says whether that changed the steps. */
-function loosen(steps: Steps): boolean {
-  let [counted, changed] = [false, false];
-  steps.forEach((step, at) => {
-    if (step === "?" && counted) [steps[at], changed] = ["*", true];
-    counted = isWild(step) && (counted || step === "?");
+/**
+ * In Node one emoji counts as two characters, and here as one. So in a row of
+ * wildcards, a deny row keeps only the first `?`, and the others become `*`.
+ */
+function loosened(steps: Steps): Steps {
+  let followsOne = false;
+  return steps.map((step) => {
+    if (!isWild(step)) followsOne = false;
+    if (step !== "?") return step;
+    if (followsOne) return "*";
+    followsOne = true;
+    return step;
   });
-  return changed;
 }
 
 function unreadable(): Error {

@@ -6,63 +6,74 @@ export interface Request {
   subject: number;
   object: number;
   action: number;
-  /** The tenant and any other field. Each goes before the object, with `:`. */
+  /** The tenant and any other field. In a name, each stands before the object, with `:`. */
   scopes: number[];
 }
 
-const NAMES = [
-  /^(?:sub|subj|subject|user|role|user_?(?:id|name)|uid|principal)$/i,
-  /^(?:obj|object|res|resource|path|url|uri|endpoint|route)$/i,
-  /^(?:act|action|op|operation|method|perm|permission|verb)$/i,
-  /^(?:dom|domain|tenant|org|organi[sz]ation)(?:_?id)?$/i,
-];
+const USUAL_NAMES = {
+  subject: /^(?:sub|subj|subject|user|role|user_?(?:id|name)|uid|principal)$/i,
+  object: /^(?:obj|object|res|resource|path|url|uri|endpoint|route)$/i,
+  action: /^(?:act|action|op|operation|method|perm|permission|verb)$/i,
+  tenant: /^(?:dom|domain|tenant|org|organi[sz]ation)(?:_?id)?$/i,
+};
 
 /**
- * The ways to read a request, the usual one first. There are others only if
- * several fields are named like an object, as in `sub, res, act, obj`, and a
- * later one is compared with a pattern.
+ * The ways to read a request, the usual one first. A field gets its part by its
+ * name, then by how it is compared, then by its place. There are other readings
+ * only if several fields are named like an object, as in `sub, res, act, obj`,
+ * and a later one is compared with a pattern.
  */
 export function requestsOf(names: string[], tests: Comparison[]): Request[] {
-  const free = new Set(names.keys());
-  const take = (fields: number[]): number | undefined =>
-    fields.find((field) => free.delete(field));
+  const fields = [...names.keys()];
+  const free = new Set(fields);
+  /** The first of the candidates that has no part yet. It then has one. */
+  const take = (candidates: number[]): number | undefined => {
+    const field = candidates.find((field) => free.has(field));
+    if (field !== undefined) free.delete(field);
+    return field;
+  };
+  const namedLike = (part: keyof typeof USUAL_NAMES): number[] =>
+    fields.filter((field) => USUAL_NAMES[part].test(names[field]));
   const comparedBy = (by: RegExp): number[] =>
     tests.filter((test) => by.test(test.by)).map(({ field }) => field);
-  const [subjects, objects, actions, tenants] = NAMES.map((usual) =>
-    [...free].filter((field) => usual.test(names[field]))
-  );
   const inRoles = comparedBy(/^g$/);
-  // The third argument of g is the tenant, or is compared with it.
-  const thirds = tests.flatMap(({ tenant }) => {
-    if (tenant?.of !== "p") return tenant?.of === "r" ? tenant.field : [];
+
+  let subject =
+    take(namedLike("subject").filter((field) => inRoles.includes(field))) ??
+      take(namedLike("subject"));
+  let object = take(namedLike("object"));
+  let action = take(namedLike("action"));
+  subject ??= take(inRoles);
+  const tenant = take(tenantsOfRoles(tests)) ?? take(namedLike("tenant"));
+  subject ??= take(fields);
+  object ??= take(comparedBy(/^keyMatch/));
+  // If only one field is left for the object and the action, the object gets it.
+  if (object !== undefined || free.size > 1) {
+    action ??= take(comparedBy(/^regexMatch/).reverse()) ??
+      take(fields.toReversed());
+  }
+  object ??= take(fields.toReversed()) ?? tenant;
+
+  const otherObjects = namedLike("object").filter((field) =>
+    free.has(field) && comparedBy(/Match/).includes(field)
+  );
+  return [object, ...otherObjects].map((object) => ({
+    subject: subject ?? -1,
+    object: object ?? -1,
+    action: action ?? -1,
+    scopes: fields.filter((field) =>
+      ![subject, object, action].includes(field)
+    ),
+  }));
+}
+
+/** The fields of the request that are a third argument of `g`, or are compared with one. */
+function tenantsOfRoles(tests: Comparison[]): number[] {
+  return tests.flatMap(({ tenant }) => {
+    if (tenant?.of === "r") return [tenant.field];
+    if (tenant?.of !== "p") return [];
     return tests.filter(({ against }) =>
       against.of === "p" && against.field === tenant.field
     ).map(({ field }) => field);
-  });
-
-  let subject = take(subjects.filter((field) => inRoles.includes(field))) ??
-    take(subjects);
-  let object = take(objects);
-  let action = take(actions);
-  subject ??= take(inRoles);
-  const tenant = take(thirds) ?? take(tenants);
-  subject ??= take([...free]);
-  object ??= take(comparedBy(/^keyMatch/));
-  if (object !== undefined || free.size > 1) {
-    action ??= take(comparedBy(/^regexMatch/).reverse()) ??
-      take([...free].reverse());
-  }
-  object ??= take([...free].reverse()) ?? tenant;
-  const otherObjects = objects.filter((field) =>
-    free.has(field) && comparedBy(/Match/).includes(field)
-  );
-  return [object, ...otherObjects].map((object) => {
-    const parts = [subject, object, action];
-    return {
-      subject: subject ?? -1,
-      object: object ?? -1,
-      action: action ?? -1,
-      scopes: [...names.keys()].filter((field) => !parts.includes(field)),
-    };
   });
 }

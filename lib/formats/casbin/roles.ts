@@ -1,4 +1,5 @@
 /** The `g` lines of a policy, as graphs. */
+import { append } from "../../collections/maps.ts";
 import { above } from "../../policy/check/nesting.ts";
 import { show } from "../../text/strings.ts";
 import { atLine, invalid } from "../input.ts";
@@ -8,6 +9,16 @@ import type { Origin } from "./notes.ts";
 export interface Link extends Origin {
   member: string;
   role: string;
+}
+
+/** A demand on a field of the request: to be this name, or to have it as a role. */
+export interface Role {
+  kind: "role";
+  text: string;
+  /** The kind of line that gives it, such as `g`. */
+  by: string;
+  /** The tenant's name, or the field of the request that holds it. */
+  tenant: string | number | undefined;
 }
 
 /** For each kind of line, such as `g2`, its graph in each tenant or in none. */
@@ -29,11 +40,11 @@ export class Graph {
     this.tenant = tenant;
   }
 
-  /** A link from a name to itself says only that the name can ask. */
+  /** A link from a name to itself makes no role. It says that the name is a user or an object. */
   add(link: Link): void {
     this.links.push(link);
     if (link.member === link.role) return;
-    this.roles.getOrInsert(link.role, []).push(link.member);
+    append(this.roles, link.role, link.member);
   }
 
   /** What the role is called as a domain or a type. */
@@ -41,35 +52,39 @@ export class Graph {
     return this.tenant === undefined ? role : `${this.tenant}:${role}`;
   }
 
-  /** Every name that Casbin takes for the role, its own too. */
+  /** The role, and every name that Casbin finds to have it. */
   within(role: string): string[] {
     const depths = new Map([[role, 0]]);
     for (const [name, depth] of depths) {
       if (depth === DEPTH) break;
       for (const member of this.roles.get(name) ?? []) {
-        depths.getOrInsert(member, depth + 1);
+        if (!depths.has(member)) depths.set(member, depth + 1);
       }
     }
     return [...depths.keys()];
   }
 
-  /** Refuses a role with rules that an asker reaches here, and not in Casbin. */
+  /**
+   * Refuses a chain so long that a name would get a rule here, and not in Casbin.
+   * `ruled` are the roles that have rules, and `isChecked` says whether a name is
+   * a user or an object, and so can be part of a check.
+   */
   requireWithinDepth(
     ruled: Set<string>,
-    asks: (name: string) => boolean,
+    isChecked: (name: string) => boolean,
   ): void {
     const nestings = this.links.filter(({ member }) => this.roles.has(member));
     if (nestings.length < DEPTH) return;
-    const leading = above(this.roles, ruled);
+    const leadingToRules = above(this.roles, ruled);
     const byMember = Map.groupBy(
-      this.links.filter(({ role }) => leading.has(role)),
+      this.links.filter(({ role }) => leadingToRules.has(role)),
       ({ member }) => member,
     );
-    // Askers that have the same roles reach the same ones.
+    // Names with the same direct roles reach the same roles, so one does for all.
     const cleared = new Set<string>();
     for (const [member, links] of byMember) {
       const key = links.map(({ role }) => role).join("\n");
-      if (!asks(member) || cleared.has(key)) continue;
+      if (!isChecked(member) || cleared.has(key)) continue;
       const far = tooFar(member, byMember, ruled);
       if (far !== undefined) {
         const cause = `${show(far)} is more than ${DEPTH} links from ` +
@@ -82,18 +97,22 @@ export class Graph {
   }
 }
 
+/** A role with rules that is past Casbin's reach from `start`, if there is one. */
 function tooFar(
   start: string,
   byMember: Map<string, Link[]>,
   ruled: Set<string>,
 ): string | undefined {
   const depths = new Map([[start, 0]]);
-  let left = ruled.size;
+  let unseen = ruled.size;
   for (const [name, depth] of depths) {
-    if (ruled.has(name) && depth > DEPTH) return name;
-    if (ruled.has(name) && --left === 0) break;
+    if (ruled.has(name)) {
+      if (depth > DEPTH) return name;
+      unseen--;
+      if (unseen === 0) break;
+    }
     for (const { role } of byMember.get(name) ?? []) {
-      depths.getOrInsert(role, depth + 1);
+      if (!depths.has(role)) depths.set(role, depth + 1);
     }
   }
 }

@@ -10,37 +10,46 @@ export interface CasbinRow extends Numbered {
 
 const COLUMNS = ["ptype", "v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7"];
 const COMMENT = /^\s*"?#/;
+/** A line of empty cells, or the `sep=;` line that Excel reads. */
 const EMPTY = /^(?:[\s,;]|"")*$|^"?sep=.\W*$/;
+/** Captures the comma or semicolon, or else the tab, after the first cell. */
 const FIRST_CELL = /^\s*"?\w+"?(?:\s*([,;])| *(\t))/;
 /** Casbin in Go gives up at 64 KB. */
 const LONGEST_LINE = 2 ** 14;
+
+const SPACE_BEFORE_COMMA = "Casbin in Go keeps a space before a comma in the " +
+  "name, where Node and auth drop it; delete the space";
+
+/** The first line of a table that was exported from a database. */
+interface Header {
+  /** The place of each of `COLUMNS`, or -1 if the table lacks it. */
+  places: number[];
+  width: number;
+}
 
 /** The rows of a policy. Refuses one that Casbin might read differently. */
 export function readRows(input: Input, warn?: Warn): CasbinRow[] {
   const rows: CasbinRow[] = [];
   let delimiter: string | undefined;
-  let places: number[] | undefined;
-  let width = Infinity;
+  let header: Header | undefined;
   linesFor("Casbin", input).forEach((source, index) => {
-    // A table may start with a column of names, and a name with a #.
-    const hasComments = !places || places.indexOf(0) < 1;
-    if (EMPTY.test(source) || hasComments && COMMENT.test(source)) return;
+    if (EMPTY.test(source)) return;
+    // If a table's first column holds names, a # there starts a name.
+    const startsWithName = header !== undefined && header.places.indexOf(0) > 0;
+    if (!startsWithName && COMMENT.test(source)) return;
     const line = index + 1;
     if (warn && delimiter !== "\t" && /[^\s,][ \t]+,/.test(source)) {
-      const warning = "Casbin in Go keeps a space before a comma in the " +
-        "name, where Node and auth drop it; delete the space";
-      warn(input.path, line, warning);
+      warn(input.path, line, SPACE_BEFORE_COMMA);
     }
     try {
       const isFirst = delimiter === undefined;
-      delimiter ??= FIRST_CELL.exec(source)?.slice(1).join("") ?? ",";
-      const all = cellsOf(source, delimiter);
-      while (all.at(-1) === "") all.pop();
-      if (isFirst && (places = placesIn(all))) return width = all.length;
-      if (all.length > width) throw invalid("a field has no header");
-      const cells = places?.map((place) => all[place] ?? "") ?? all;
-      while (cells.at(-1) === "") cells.pop();
-      rows.push({ line, cells });
+      delimiter ??= delimiterOf(source);
+      const cells = withoutEmptyEnd(cellsOf(source, delimiter));
+      if (isFirst) {
+        header = headerIn(cells);
+        if (header) return;
+      }
+      rows.push({ line, cells: header ? inOrder(cells, header) : cells });
     } catch (error) {
       throw atLine(error, input.path, line);
     }
@@ -48,17 +57,35 @@ export function readRows(input: Input, warn?: Warn): CasbinRow[] {
   return rows;
 }
 
-/** Where the kind and each field are, if the cells are a table's header. */
-function placesIn(cells: string[]): number[] | undefined {
+function delimiterOf(source: string): string {
+  const match = FIRST_CELL.exec(source);
+  return match?.[1] ?? match?.[2] ?? ",";
+}
+
+function withoutEmptyEnd(cells: string[]): string[] {
+  return cells.slice(0, cells.findLastIndex((cell) => cell !== "") + 1);
+}
+
+/** The header that the cells are, if they are one. */
+function headerIn(cells: string[]): Header | undefined {
   const names = cells.map((cell) => cell.toLowerCase().replace("_", ""));
   if (!names.includes("ptype")) return undefined;
   const unknown = names.findIndex((name, at) =>
     names.indexOf(name) !== at || (name !== "id" && !COLUMNS.includes(name))
   );
-  if (unknown === -1) return COLUMNS.map((column) => names.indexOf(column));
-  throw invalid(
-    `column ${unknown + 1} is repeated, or none of id, ptype and v0 to v5`,
-  );
+  if (unknown !== -1) {
+    throw invalid(
+      `column ${unknown + 1} is repeated, or none of id, ptype and v0 to v5`,
+    );
+  }
+  const places = COLUMNS.map((column) => names.indexOf(column));
+  return { places, width: cells.length };
+}
+
+/** A table's cells in the order of a policy file: the kind, then each field. */
+function inOrder(cells: string[], { places, width }: Header): string[] {
+  if (cells.length > width) throw invalid("a field has no header");
+  return withoutEmptyEnd(places.map((place) => cells[place] ?? ""));
 }
 
 function cellsOf(source: string, delimiter: string): string[] {
@@ -89,11 +116,11 @@ function quotedCellsOf(source: string, delimiter: string): string[] {
     "y",
   );
   const cells = [];
-  for (let more = true; more;) {
-    const [, quoted, bare, end] = cell.exec(source) ?? [];
-    if (end === undefined) throw invalid("a quote is misplaced");
+  while (true) {
+    const match = cell.exec(source);
+    if (!match) throw invalid("a quote is misplaced");
+    const [, quoted, bare, end] = match;
     cells.push(quoted?.replaceAll('""', '"') ?? bare.trim());
-    more = end !== "";
+    if (end === "") return cells;
   }
-  return cells;
 }

@@ -1,4 +1,7 @@
-/** Fills each row into the matcher. What is left says which requests it meets. */
+/**
+ * Turns rows into rules. With a row's values put in for `p`, the matcher is left
+ * with tests of the request alone, and each way to pass those is one rule.
+ */
 import { located } from "../../error.ts";
 import { show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
@@ -7,22 +10,13 @@ import type { Comparison, Expression, Operand } from "./matcher.ts";
 import { rowFieldsIn } from "./matcher.ts";
 import type { Model } from "./model.ts";
 import type { Note, Origin } from "./notes.ts";
+import type { Role } from "./roles.ts";
 import type { Source } from "./source.ts";
-
-/** A name, and all that has it as a role. */
-export interface Role {
-  kind: "role";
-  text: string;
-  /** The kind of line that gives it, such as `g`. */
-  by: string;
-  /** The tenant's name, or the field of the request that holds it. */
-  tenant: string | number | undefined;
-}
 
 /** What one field of a request must be. */
 export type Term = Shape | Role;
 
-/** By the place of each field. One that has no term may be anything. */
+/** A term at the place of each field. A field without one may be anything. */
 export type Terms = (Term | undefined)[];
 
 /** Requests that are allowed, or denied. */
@@ -32,7 +26,7 @@ export interface Rule {
   terms: Terms;
 }
 
-/** One row on its way through the matcher. */
+/** A row whose values are being put into the matcher. */
 interface Filling {
   model: Model;
   cells: string[];
@@ -52,13 +46,14 @@ const SHUT_OUT = "a test that reads no row, such as a superuser's, matches " +
 
 /** Whether a term holds for every name. */
 export function isOpen(term: Term | undefined): boolean {
-  return !term || term.kind === "pattern" && term.text === EVERYTHING.text;
+  if (!term) return true;
+  return term.kind === "pattern" && term.text === EVERYTHING.text;
 }
 
 /** The rules of a policy. */
 export function rulesOf({ model, rows, notes }: Source): Rule[] {
   const rules: Rule[] = [];
-  const fill = (
+  const addRules = (
     parts: Expression[],
     origin: Origin,
     cells: string[],
@@ -69,7 +64,7 @@ export function rulesOf({ model, rows, notes }: Source): Rule[] {
         rules.push({ origin, deny, terms });
       }
     });
-  // A part such as a superuser matches every row alike, so once is enough.
+  // A part that reads no row, such as a superuser's, is the same for every row.
   const { perRow = [], fixed = [] } = Object.groupBy(
     alternativesIn(model.matcher),
     (part) => rowFieldsIn(part).length > 0 ? "perRow" : "fixed",
@@ -79,8 +74,8 @@ export function rulesOf({ model, rows, notes }: Source): Rule[] {
   const effects = new Set<string>();
   for (const row of rows) {
     const effect = eft === -1 ? "allow" : row.cells[eft];
-    if (effect === "allow" || effect === "deny" && model.heedsDeny) {
-      fill(perRow, row, row.cells, effect === "deny");
+    if (effect === "allow" || (effect === "deny" && model.heedsDeny)) {
+      addRules(perRow, row, row.cells, effect === "deny");
       effects.add(effect);
       continue;
     }
@@ -91,8 +86,8 @@ export function rulesOf({ model, rows, notes }: Source): Rule[] {
     });
   }
   // Without rows, Casbin tries the matcher on one whose fields are empty.
-  if (rows.length === 0) fill([...perRow, ...fixed], model, [], false);
-  else if (effects.size > 0) fill(fixed, model, [], effects.has("deny"));
+  if (rows.length === 0) addRules([...perRow, ...fixed], model, [], false);
+  else if (effects.size > 0) addRules(fixed, model, [], effects.has("deny"));
   if (effects.has("deny") && fixed.length > 0) {
     notes.at(model, (note) => note(SHUT_OUT));
   }
@@ -106,19 +101,21 @@ function alternativesIn(expression: Expression): Expression[] {
     : [expression];
 }
 
-/** Like Casbin it stops once the answer is known, so `*` may pass a regex by. */
+/**
+ * The ways in which a request can pass the expression. Like Casbin, it stops once
+ * the answer is known, so after `p.act == "*" ||` a `*` is never read as a regex.
+ */
 function termsOf(expression: Expression, row: Filling): Terms[] {
   switch (expression.kind) {
     case "||":
       return either(expression.parts, row);
     case "&&":
-      return expression.parts.reduce<Terms[]>(
-        (all, part) => all.length > 0 ? both(all, termsOf(part, row)) : all,
-        [[]],
-      );
+      return every(expression.parts, row);
     case "condition": {
       const { field, text, equal } = expression;
-      return ((row.cells[field] ?? "") === text) === equal ? [[]] : [];
+      const isEqual = (row.cells[field] ?? "") === text;
+      const anyRequest: Terms = [];
+      return isEqual === equal ? [anyRequest] : [];
     }
     case "comparison":
       return compare(expression, row).map((term) => {
@@ -140,7 +137,19 @@ function either(parts: Expression[], row: Filling): Terms[] {
   return all;
 }
 
-/** Where both test one field, a name is the narrower: the model saw to that. */
+function every(parts: Expression[], row: Filling): Terms[] {
+  let all: Terms[] = [[]];
+  for (const part of parts) {
+    if (all.length === 0) break;
+    all = both(all, termsOf(part, row));
+  }
+  return all;
+}
+
+/**
+ * Each left way joined with each right way. A matcher may test a field twice only
+ * as in `g(a, b) && a == b`, so of two terms for one field the name is kept.
+ */
 function both(lefts: Terms[], rights: Terms[]): Terms[] {
   if (lefts.length * rights.length > MOST_RULES_A_ROW) {
     throw invalid("the row has too many alternatives; split it into several");
@@ -158,6 +167,7 @@ function both(lefts: Terms[], rights: Terms[]): Terms[] {
   return all;
 }
 
+/** What the field must be to pass one test. Any of the terms will do. */
 function compare(
   { by, field, against, tenant }: Comparison,
   { model, cells, deny, note }: Filling,
@@ -177,10 +187,10 @@ function compare(
   }
   try {
     const shapes = shapesOf(by, text, deny, (warning) => note(warning, text));
-    if (
-      isAction && !deny &&
-      shapes.some((s) => "oneLine" in s && s.oneLine && isOpen(s))
-    ) {
+    const isAnyLine = shapes.some((shape) =>
+      shape.kind === "pattern" && shape.oneLine && isOpen(shape)
+    );
+    if (isAction && !deny && isAnyLine) {
       throw invalid(
         "all operations would include those with a line break, which this " +
           "may not match; write the actions in full, or use regexMatch on .* " +

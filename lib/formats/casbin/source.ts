@@ -1,12 +1,13 @@
 /** Sorts the lines of a policy into rows and role graphs, under its model. */
+import { getOrInsert } from "../../collections/maps.ts";
 import { type Input, invalid } from "../input.ts";
 import { NO_ROWS, NULL_MARKER, type Warn, warnOfName } from "../warnings.ts";
+import type { Shape } from "./functions.ts";
 import { comparisonsIn, rowFieldsIn, testsIn } from "./matcher.ts";
 import type { Model } from "./model.ts";
 import type { Notes, Origin } from "./notes.ts";
-import { Graph, type Graphs } from "./roles.ts";
+import { Graph, type Graphs, type Role } from "./roles.ts";
 import { readRows } from "./rows.ts";
-import type { Term } from "./rules.ts";
 
 /** A `p` line. */
 export interface Row extends Origin {
@@ -19,7 +20,7 @@ export interface Source {
   rows: Row[];
   /** The first line of any kind, unless the policy is empty. */
   firstLine: Origin | undefined;
-  /** Only those that the matcher uses. */
+  /** The `g` lines, of those kinds that the matcher uses. */
   graphs: Graphs;
   notes: Notes;
 }
@@ -53,24 +54,30 @@ export function readSource(
     notes.at({ path, line }, (note) => {
       if (kind === "p") {
         requireCells(kind, cells, model.p.length, needed);
-        return source.rows.push({ path, line, cells });
+        source.rows.push({ path, line, cells });
+        return;
       }
-      const width = model.roles.get(kind) ?? refuseKind(kind);
+      const width = model.roles.get(kind);
+      if (width === undefined) throw unknownKind(kind);
       const graphs = source.graphs.get(kind);
       if (!graphs) return note(UNUSED);
       requireCells(kind, cells, width, [0, 1, width - 1]);
       const [member, role, tenant] = cells;
-      graphs.getOrInsertComputed(tenant, () => new Graph(kind, tenant))
+      getOrInsert(graphs, tenant, () => new Graph(kind, tenant))
         .add({ path, line, member, role });
     });
-    for (const cell of warn ? cells : []) {
-      warnOfName((warning) => warn!(path, line, warning), "name", cell);
+    if (!warn) continue;
+    for (const cell of cells) {
+      warnOfName((warning) => warn(path, line, warning), "name", cell);
     }
   }
   return source;
 }
 
-/** Whether the roles of a field become domains or types, and stay roles. */
+/**
+ * Whether the roles of a field become domains or types. Any other role is
+ * replaced by its members.
+ */
 export function keepsRoles(
   { model: { request, matcher } }: Source,
   field: number,
@@ -80,7 +87,7 @@ export function keepsRoles(
     comparisonsIn(matcher).every(({ tenant }) => !tenant);
 }
 
-/** The graphs that group a field. */
+/** The graphs in which the matcher looks up a field of the request. */
 export function graphsOn({ model, graphs }: Source, field: number): Graph[] {
   const tests = comparisonsIn(model.matcher);
   return [...graphs]
@@ -95,19 +102,25 @@ export function subjectRoles(source: Source): string[] {
 }
 
 /** The graph in which a term of known tenant is a role, if it is one. */
-export function graphOf({ graphs }: Source, term: Term): Graph | undefined {
+export function graphOf(
+  { graphs }: Source,
+  term: Shape | Role,
+): Graph | undefined {
   if (term.kind !== "role") return undefined;
   const graph = graphs.get(term.by)!.get(term.tenant as string | undefined);
   return graph?.roles.has(term.text) ? graph : undefined;
 }
 
-/** The fields that count, but for those that the matcher expects to be empty. */
+/** The fields that a row must fill: `eft`, and those that the matcher reads and never compares with "". */
 function neededIn({ matcher, p }: Model): number[] {
   const optional = testsIn(matcher).flatMap((test) =>
     test.kind === "condition" && test.text === "" ? test.field : []
   );
-  return rowFieldsIn(matcher).filter((field) => !optional.includes(field))
-    .concat(p.includes("eft") ? p.indexOf("eft") : []);
+  const needed = rowFieldsIn(matcher).filter((field) =>
+    !optional.includes(field)
+  );
+  if (p.includes("eft")) needed.push(p.indexOf("eft"));
+  return needed;
 }
 
 function requireCells(
@@ -127,8 +140,8 @@ function requireCells(
   if (needed.some((at) => cells[at] === "")) throw invalid("a field is empty");
 }
 
-function refuseKind(kind: string): never {
-  throw invalid(
+function unknownKind(kind: string): Error {
+  return invalid(
     /^[pg]\d{0,3}$/.test(kind)
       ? `unknown kind of line ${kind}: the model does not define it`
       : "unknown kind of line: it must start with p, g or g2, and a comma",
