@@ -2,6 +2,7 @@
 import { AuthError, causeOf, located } from "../error.ts";
 import { resolvePath } from "../files/paths.ts";
 import { LIMITS } from "../limits.ts";
+import * as system from "../runtime/mod.ts";
 import {
   decodeText,
   EncodingError,
@@ -67,7 +68,7 @@ export function readBytes(path: string, limit: number): Uint8Array {
   const tooLarge = (): AuthError =>
     invalid(`it is past the limit of ${Math.floor(limit / 2 ** 20)} MiB`);
   try {
-    using file = Deno.openSync(path.includes("..") ? resolvePath(path) : path);
+    using file = system.open(path.includes("..") ? resolvePath(path) : path);
     const { size } = file.statSync();
     if (size > limit) throw tooLarge();
     // A pipe has no size, so the buffer grows in place.
@@ -85,7 +86,7 @@ export function readBytes(path: string, limit: number): Uint8Array {
     throw located(
       error instanceof AuthError ? error : new AuthError(
         "unreadable_input",
-        error instanceof Deno.errors.NotCapable &&
+        system.isSandboxError(error) &&
           /^\/(?:dev\/(?:std|fd|tty)|proc\/self\/fd)/.test(path)
           ? "standard input and special files cannot be read"
           : causeOf(error),

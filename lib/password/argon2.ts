@@ -1,8 +1,10 @@
 /** Argon2id as PHC strings: the one kind of hash that `auth` makes. */
 import { AuthError, causeOf } from "../error.ts";
 import { LIMITS } from "../limits.ts";
+import { fromBase64, toBase64 } from "../runtime/encodings.ts";
+import { argon2id } from "../runtime/mod.ts";
 import { figure } from "../text/strings.ts";
-import { derive, isSame, type Scheme, tooCostly } from "./scheme.ts";
+import { isSame, type Scheme, tooCostly } from "./scheme.ts";
 
 interface Cost {
   /** In KiB. */
@@ -50,8 +52,8 @@ export const argon2: Scheme = (text) => {
   if (!hash) return undefined;
   return {
     async matches(password) {
-      const expected = Uint8Array.fromBase64(hash.tag);
-      const salt = Uint8Array.fromBase64(hash.salt);
+      const expected = fromBase64(hash.tag);
+      const salt = fromBase64(hash.salt);
       const actual = await tagOf(password, salt, hash, expected.length);
       return isSame(base64(actual), base64(expected));
     },
@@ -90,7 +92,7 @@ export function isWeak({ memory, passes }: Cost): boolean {
 
 /** Base64 as PHC strings have it. */
 export function base64(bytes: Uint8Array): string {
-  return Uint8Array.from(bytes).toBase64({ omitPadding: true });
+  return toBase64(bytes).replaceAll("=", "");
 }
 
 function format(salt: string, tag: string): string {
@@ -100,18 +102,18 @@ function format(salt: string, tag: string): string {
 
 async function tagOf(
   password: string,
-  nonce: Uint8Array,
+  salt: Uint8Array,
   { memory, passes, parallelism }: Cost,
-  bytes: number,
+  tagBytes: number,
 ): Promise<Uint8Array> {
   try {
-    return await derive(password, {
-      name: "Argon2id",
-      nonce,
+    return await argon2id(password, {
+      salt,
       memory,
       passes,
       parallelism,
-    }, bytes);
+      tagBytes,
+    });
   } catch (error) {
     // The parameters were checked, which leaves only the allocation to fail.
     if (!/derivation failed/.test(causeOf(error))) throw error;

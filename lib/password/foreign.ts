@@ -1,7 +1,8 @@
 /** Other programs' hashes, which are verified until they can be replaced. */
 import { LIMITS } from "../limits.ts";
+import { toBase64 } from "../runtime/encodings.ts";
 import { figure } from "../text/strings.ts";
-import { derive, digest, isSame, type Scheme, tooCostly } from "./scheme.ts";
+import { digest, isSame, type Scheme, tooCostly } from "./scheme.ts";
 
 const utf8 = new TextEncoder();
 
@@ -40,15 +41,9 @@ export const djangoPbkdf2: Scheme = (hash) => {
   if (iterations > LIMITS.pbkdf2Iterations) {
     throw tooCostly(`${figure(LIMITS.pbkdf2Iterations)} iterations for PBKDF2`);
   }
-  const algorithm = {
-    name: "PBKDF2",
-    hash: "SHA-256",
-    salt: utf8.encode(salt),
-    iterations,
-  };
   return {
     matches: async (password) =>
-      isSame((await derive(password, algorithm, 32)).toBase64(), tag),
+      isSame(toBase64(await pbkdf2(password, salt!, iterations)), tag),
     overlooksPartOf: endsInZeroByte,
   };
 };
@@ -65,6 +60,26 @@ export const apacheMd5: Scheme = (hash) => {
     },
   };
 };
+
+/** 256 bits of PBKDF2 with SHA-256, computed off the event loop. */
+async function pbkdf2(
+  password: string,
+  salt: string,
+  iterations: number,
+): Promise<Uint8Array> {
+  const name = "PBKDF2";
+  const algorithm = {
+    name,
+    hash: "SHA-256",
+    salt: utf8.encode(salt),
+    iterations,
+  };
+  const secret = utf8.encode(password);
+  const key = await crypto.subtle.importKey("raw", secret, name, false, [
+    "deriveBits",
+  ]);
+  return new Uint8Array(await crypto.subtle.deriveBits(algorithm, key, 256));
+}
 
 /** HMAC pads its key with zero bytes, so those at the end change nothing. */
 function endsInZeroByte(password: string): boolean {

@@ -1,5 +1,6 @@
 /** What all kinds of password hash have in common. */
 import { AuthError } from "../error.ts";
+import { builtinCrypto } from "../runtime/builtins.ts";
 
 /** Checks passwords against one hash. */
 export interface Verifier {
@@ -32,33 +33,10 @@ export function isSame(a: string, b: string): boolean {
   return difference === 0;
 }
 
-/** Derives bytes from a password with Web Crypto, off the event loop. */
-export async function derive(
-  password: string,
-  algorithm: { name: string; [parameter: string]: unknown },
-  bytes: number,
-): Promise<Uint8Array> {
-  // Deno has Argon2id, but does not declare its format and parameters yet.
-  const format = algorithm.name === "Argon2id" ? "raw-secret" as "raw" : "raw";
-  const text = new TextEncoder().encode(password);
-  const key = await crypto.subtle.importKey(
-    format,
-    text,
-    algorithm.name,
-    false,
-    ["deriveBits"],
-  );
-  return new Uint8Array(
-    await crypto.subtle.deriveBits(algorithm, key, bytes * 8),
-  );
-}
-
 /** A synchronous digest, which Web Crypto lacks. */
 export function digest(
   algorithm: "md5" | "sha256",
   data: string | Uint8Array,
 ): Uint8Array {
-  // deno-lint-ignore no-process-global -- importing it would slow each start
-  const { createHash } = process.getBuiltinModule("node:crypto");
-  return createHash(algorithm).update(data).digest();
+  return builtinCrypto().createHash(algorithm).update(data).digest();
 }

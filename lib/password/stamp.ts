@@ -11,6 +11,8 @@ import { Memo } from "../collections/memo.ts";
 const LINK_BYTES = 18;
 const LINKED_SALT = /^(.{24}).{19}$/;
 
+const STAMP_BYTES = 18;
+
 const known = new Memo<string, { hash: string; stamp: string }>(16 * 2 ** 20);
 
 /**
@@ -54,7 +56,7 @@ function linkOf(user: string, hash: string): Uint8Array {
 
 function stampFor(user: string, link: string): string {
   const sum = digest("sha256", JSON.stringify(["stamp", user, link]));
-  return Uint8Array.from(sum.subarray(0, 18)).toBase64({
-    alphabet: "base64url",
-  });
+  // The URL-safe alphabet lets a stamp stand in a cookie.
+  return base64(sum.subarray(0, STAMP_BYTES)).replaceAll("+", "-")
+    .replaceAll("/", "_");
 }
