@@ -23,6 +23,18 @@ interface Source {
   update(change: (policy: Policy) => void): Promise<void>;
 }
 
+/** What the policy says of one user. */
+interface Account {
+  /** Null for a user without a password, and undefined for an unknown one. */
+  hash: string | null | undefined;
+  isSuspended: boolean;
+}
+
+/** Why the user may not come in, or else the hash that the user has now. */
+type Verdict =
+  | { refusal: Refusal; hash?: undefined }
+  | { refusal?: undefined; hash: string };
+
 /** How long a log-in waits for its new hash to be written. The write goes on. */
 const PATIENCE_MS = 2000;
 
@@ -37,31 +49,34 @@ export class Accounts {
     this.#source = source;
   }
 
-  /** Nothing for the right password, which also replaces a foreign hash. */
+  /**
+   * Why the password does not let the user in; nothing, if it does. The right
+   * password replaces a foreign hash.
+   */
   async whyRefused(
     user: string,
     password: string,
   ): Promise<Refusal | undefined> {
-    return (await this.#verify(user, password, isForeign)).refusal;
+    const { refusal } = await this.#verify(user, password, isForeign);
+    return refusal;
   }
 
-  /** A stamp for the right password, which also replaces a lesser hash. */
+  /**
+   * A stamp, if the password lets the user in. The right password replaces any
+   * hash that is weaker than a new one.
+   */
   async logIn(user: string, password: string): Promise<string | undefined> {
     const { id } = this.#source.store();
-    // These cost nothing to refuse, so they must not fill the throttle.
+    // Refusing these takes no hash, so a flood of them could fill the throttle.
     if (!isName(user) || !isPassword(password)) return undefined;
-    const isLesser = (hash: string): boolean =>
-      !(parseArgon2(hash)?.memory! >= COST.memory);
     // Failures are counted for each hash, so a new password starts a new count.
-    const { hash: current } = await this.#read(user);
+    const account = await this.#read(user);
+    const counted = JSON.stringify([id, user, account.hash ?? null]);
     throttle ??= new Throttle();
-    return await throttle.attempt(
-      JSON.stringify([id, user, current ?? null]),
-      async () => {
-        const { hash } = await this.#verify(user, password, isLesser);
-        return hash && stampOf(user, hash);
-      },
-    );
+    return await throttle.attempt(counted, async () => {
+      const { hash } = await this.#verify(user, password, isWeakerThanNew);
+      return hash === undefined ? undefined : stampOf(user, hash);
+    });
   }
 
   /** Whether the stamp is for the user's password, and the user not suspended. */
@@ -73,52 +88,67 @@ export class Accounts {
     user: string,
     password: string,
     needsReplacing: (hash: string) => boolean,
-  ): Promise<{ refusal?: Refusal; hash?: string }> {
+  ): Promise<Verdict> {
     const { hash: tried } = await this.#read(user);
     const match = await matchPassword(password, tried);
-    // The user may be removed, or the password changed, during any wait.
-    const verdict = async (): Promise<{ refusal?: Refusal; hash?: string }> => {
-      const { hash, suspended } = await this.#read(user);
-      if (hash === undefined) return { refusal: "no_such_user" };
-      if (!match || !hash || !isSamePassword(user, tried!, hash)) {
-        return { refusal: "bad_password" };
-      }
-      return suspended ? { refusal: "user_suspended" } : { hash };
-    };
-    const { hash, refusal } = await verdict();
-    if (refusal) return { refusal };
-    if (
-      !match!.isWhole || !needsReplacing(hash!) ||
-      !this.#source.store().mayWrite()
-    ) {
-      return { hash: hash! };
+    const matched = match ? tried : undefined;
+    const verdict = await this.#judge(user, matched);
+    if (verdict.hash === undefined || !match?.isWhole) return verdict;
+    if (!needsReplacing(verdict.hash) || !this.#source.store().mayWrite()) {
+      return verdict;
     }
-    await this.#replace(user, match!.form, hash!).catch(() => {
+    try {
+      await this.#replace(user, match.form, verdict.hash);
+    } catch {
       // Where the policy cannot be written, the old hash goes on working.
-    });
-    return await verdict();
+    }
+    return await this.#judge(user, matched);
   }
 
+  /**
+   * Decides by the user's present account, since the user may be removed or
+   * suspended, or the password changed, during any wait. `matched` is the hash
+   * that the password matched, if it did.
+   */
+  async #judge(user: string, matched: Account["hash"]): Promise<Verdict> {
+    const { hash, isSuspended } = await this.#read(user);
+    if (hash === undefined) return { refusal: "no_such_user" };
+    if (!matched || !hash || !isSamePassword(user, matched, hash)) {
+      return { refusal: "bad_password" };
+    }
+    return isSuspended ? { refusal: "user_suspended" } : { hash };
+  }
+
+  /** Stores a new hash of the password, unless the old one has been replaced. */
   async #replace(user: string, password: string, old: string): Promise<void> {
     const secret = secretFor(await makeHash(password, saltAfter(user, old)));
     const written = this.#source.update((policy) => {
       const current = policy.secretOf(user);
       if (current && hashIn(current) === old) policy.setPassword(user, secret);
     });
-    let timer: ReturnType<typeof setTimeout>;
-    const patience = new Promise((over) =>
-      timer = setTimeout(over, PATIENCE_MS)
-    );
-    await Promise.race([written, patience]).finally(() => clearTimeout(timer));
+    const timeout = Promise.withResolvers<void>();
+    const timer = setTimeout(timeout.resolve, PATIENCE_MS);
+    try {
+      await Promise.race([written, timeout.promise]);
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
-  #read(
-    user: string,
-  ): Promise<{ hash: string | null | undefined; suspended: true | undefined }> {
+  #read(user: string): Promise<Account> {
     const store = this.#source.store();
     return store.read(() => {
       const { users, suspended } = store.latest();
-      return { hash: users.get(user), suspended: suspended.get(user) };
+      return {
+        hash: users.get(user),
+        isSuspended: suspended.get(user) === true,
+      };
     });
   }
+}
+
+/** Whether the hash is foreign, or uses less memory than a new one. */
+function isWeakerThanNew(hash: string): boolean {
+  const cost = parseArgon2(hash);
+  return cost === undefined || cost.memory < COST.memory;
 }

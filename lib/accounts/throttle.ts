@@ -5,6 +5,7 @@ import { queueLength } from "../password/gate.ts";
 import { digest } from "../password/scheme.ts";
 import { figure } from "../text/strings.ts";
 
+/** The failure that brings the first wait, of one second. */
 const FREE_FAILURES = 5;
 const LONGEST_WAIT_SECONDS = 15 * 60;
 /** At this count the wait is the longest. */
@@ -29,20 +30,18 @@ export class Throttle {
   #underWay = 0;
 
   /**
-   * Makes an attempt, which has failed if it gives nothing. Those for one name
-   * run one after the other, so that making many at once gains nothing.
+   * Makes an attempt, which has failed if `run` gives undefined. Attempts for
+   * one name run one after the other, so that making many at once gains nothing.
    */
   async attempt<Result>(
     name: string,
     run: () => Promise<Result | undefined>,
   ): Promise<Result | undefined> {
-    // Short, however long the name is.
-    const key = String.fromCharCode(...digest("sha256", name).subarray(0, 12));
+    const key = keyFor(name);
     this.#requireNoWait(key);
     if (Math.max(this.#underWay, queueLength()) >= LIMITS.logInQueue) {
-      const message = `${
-        figure(LIMITS.logInQueue)
-      } passwords are waiting to be hashed; try again later`;
+      const message = `${figure(LIMITS.logInQueue)} passwords are waiting ` +
+        "to be hashed; try again later";
       throw new AuthError("too_busy", message);
     }
     const next = async (): Promise<Result | undefined> => {
@@ -51,7 +50,8 @@ export class Throttle {
       this.#record(key, result === undefined);
       return result;
     };
-    const attempt = this.#attempts.get(key)?.then(next, next) ?? next();
+    const previous = this.#attempts.get(key);
+    const attempt = previous ? previous.then(next, next) : next();
     this.#attempts.set(key, attempt);
     this.#underWay++;
     try {
@@ -95,6 +95,11 @@ export class Throttle {
       forgetOldest(times, now - waitMsAfter(count));
     }
   }
+}
+
+/** Twelve characters that stand for the name, however long that is. */
+function keyFor(name: string): string {
+  return String.fromCharCode(...digest("sha256", name).subarray(0, 12));
 }
 
 /** How long a name must wait after this many failures in a row. */

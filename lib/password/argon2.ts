@@ -1,4 +1,7 @@
-/** Argon2id as PHC strings: the one kind of hash that `auth` makes. */
+/**
+ * Argon2id, the one kind of hash that `auth` makes. It is stored as a PHC string:
+ * `$argon2id$v=19$m=…,t=…,p=…$salt$tag`.
+ */
 import { AuthError, causeOf } from "../error.ts";
 import { LIMITS } from "../limits.ts";
 import { fromBase64, toBase64 } from "../runtime/encodings.ts";
@@ -20,12 +23,12 @@ interface Hash extends Cost {
 }
 
 /**
- * The cost of every new hash, one of OWASP's settings. Nothing can lower it.
- * glibc would keep the memory of a hash under 32 MiB after it is done.
+ * The cost of every new hash, which nothing can lower. Of OWASP's settings it is
+ * the one above 32 MiB: glibc would keep a smaller block after the hash is done.
  */
 export const COST: Cost = { memory: 47104, passes: 1, parallelism: 1 };
-/** The least of OWASP's settings, as memory times passes. */
-const LEAST_WORK = 7168 * 5;
+/** The OWASP setting that takes the least memory, and the least work. */
+const LEAST_COST: Cost = { memory: 7168, passes: 5, parallelism: 1 };
 const TAG_BYTES = 32;
 
 /** Verified in place of a hash that is not there, to take the same time. */
@@ -62,37 +65,45 @@ export const argon2: Scheme = (text) => {
 
 /** Takes a PHC string apart, if it is one. Refuses one that is too costly. */
 export function parseArgon2(text: string): Hash | undefined {
-  const [, costs = "", salt = "", tag = ""] = PHC.exec(text) ?? [];
-  const cost = (letter: string): number => {
-    const at = costs.indexOf(letter);
-    return at === -1 ? 0 : parseInt(costs.slice(at + 2));
-  };
-  const [memory, passes, parallelism] = [cost("m"), cost("t"), cost("p")];
-  if (
-    !passes || !parallelism || memory < 8 * parallelism ||
-    salt.length % 4 === 1 || tag.length % 4 === 1
-  ) return undefined;
+  const [, costs, salt, tag] = PHC.exec(text) ?? [];
+  if (!costs || !salt || !tag) return undefined;
+  const memory = costIn(costs, "m");
+  const passes = costIn(costs, "t");
+  const parallelism = costIn(costs, "p");
+  if (!memory || !passes || !parallelism) return undefined;
+  // Argon2 needs 8 KiB for each lane.
+  if (memory < 8 * parallelism) return undefined;
+  if (!hasBase64Length(salt) || !hasBase64Length(tag)) return undefined;
   const { hashKibibytes, hashPasses, hashLanes } = LIMITS;
   if (
     memory > hashKibibytes || passes > hashPasses || parallelism > hashLanes
   ) {
-    throw tooCostly(
-      `${
-        figure(hashKibibytes)
-      } KiB, ${hashPasses} passes and ${hashLanes} lanes`,
-    );
+    const most = figure(hashKibibytes);
+    throw tooCostly(`${most} KiB, ${hashPasses} passes and ${hashLanes} lanes`);
   }
   return { memory, passes, parallelism, salt, tag };
 }
 
 /** Whether a hash costs less than any of OWASP's settings. */
 export function isWeak({ memory, passes }: Cost): boolean {
-  return memory < 7168 || memory * passes < LEAST_WORK;
+  return memory < LEAST_COST.memory ||
+    memory * passes < LEAST_COST.memory * LEAST_COST.passes;
 }
 
-/** Base64 as PHC strings have it. */
+/** Base64 without padding, as PHC strings have it. */
 export function base64(bytes: Uint8Array): string {
   return toBase64(bytes).replaceAll("=", "");
+}
+
+/** The number after a letter in `m=47104,t=1,p=1`, if the letter is there. */
+function costIn(costs: string, letter: string): number | undefined {
+  const at = costs.indexOf(letter);
+  return at === -1 ? undefined : parseInt(costs.slice(at + 2));
+}
+
+/** No number of bytes gives one character more than a multiple of four. */
+function hasBase64Length(text: string): boolean {
+  return text.length % 4 !== 1;
 }
 
 function format(salt: string, tag: string): string {
@@ -116,7 +127,7 @@ async function tagOf(
     });
   } catch (error) {
     // The parameters were checked, which leaves only the allocation to fail.
-    if (!/derivation failed/.test(causeOf(error))) throw error;
+    if (!causeOf(error).includes("derivation failed")) throw error;
     const message = `not enough memory for a hash of ${figure(memory)} KiB`;
     throw new AuthError("out_of_memory", message);
   }

@@ -18,12 +18,23 @@ export async function inTurn<Result>(
 ): Promise<Result> {
   if (running < Math.min(navigator.hardwareConcurrency, LIMITS.hashesAtOnce)) {
     running++;
-  } else await new Promise<void>((start) => waiting.add(start));
+  } else {
+    await new Promise<void>((start) => waiting.add(start));
+  }
   try {
     return await work();
   } finally {
-    const [next] = waiting;
-    if (next && waiting.delete(next)) next();
-    else running--;
+    endTurn();
+  }
+}
+
+/** Hands the turn to the hash that has waited longest, if one is waiting. */
+function endTurn(): void {
+  const [startNext] = waiting;
+  if (startNext) {
+    waiting.delete(startNext);
+    startNext();
+  } else {
+    running--;
   }
 }

@@ -2,13 +2,17 @@
 import { AuthError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
 import { flawOf } from "../text/names.ts";
+import { apacheMd5 } from "./apache_md5.ts";
 import { argon2, DECOY, hashWithArgon2 } from "./argon2.ts";
-import { apacheMd5, bcrypt, djangoPbkdf2 } from "./foreign.ts";
+import { bcrypt, djangoPbkdf2 } from "./foreign.ts";
 import { inTurn } from "./gate.ts";
 import { nameOfHash } from "./hash_names.ts";
 import type { Verifier } from "./scheme.ts";
 
 const SALT_BYTES = 16;
+
+/** The kinds of hash, by the names of `nameOfHash`, that are read in some form. */
+const SUPPORTED = ["Argon2id", "bcrypt", "Apache MD5"];
 
 /** Refuses a password that cannot be stored. The empty one can. */
 export function requirePassword(password: string): void {
@@ -73,18 +77,21 @@ export function parseHash(hash: string): Verifier {
   const verifier = argon2(hash) ?? bcrypt(hash) ?? djangoPbkdf2(hash) ??
     apacheMd5(hash);
   if (verifier) return verifier;
-  // As a password this shape is common, so only here does it get a name.
-  const name = nameOfHash(hash) ?? (/^[./\w]{13}$/.test(hash) && "DES crypt");
-  throw new AuthError(
-    "invalid_hash",
-    name
-      ? `hash is not in a supported form: it looks like ${name}${
-        /^(?:Argon2id|bcrypt|Apache MD5)$/.test(name)
-          ? ", but has a prefix, a variant or damage"
-          : ""
-      }`
-      : "hash is not an Argon2id PHC string, nor bcrypt, Django's PBKDF2 or Apache MD5",
-  );
+  throw new AuthError("invalid_hash", whyUnsupported(hash));
+}
+
+function whyUnsupported(hash: string): string {
+  // Many passwords have the shape of DES crypt, so `nameOfHash` does not know it.
+  const isDesCrypt = /^[./\w]{13}$/.test(hash);
+  const name = nameOfHash(hash) ?? (isDesCrypt ? "DES crypt" : undefined);
+  if (!name) {
+    return "hash is not an Argon2id PHC string, nor bcrypt, Django's PBKDF2 " +
+      "or Apache MD5";
+  }
+  const cause = `hash is not in a supported form: it looks like ${name}`;
+  return SUPPORTED.includes(name)
+    ? `${cause}, but has a prefix, a variant or damage`
+    : cause;
 }
 
 /** Whether a sound hash is of another kind than Argon2id. */
@@ -101,9 +108,10 @@ export function plainForm(hash: string): string {
   return isForeign(bare) ? bare : bare.replace(/={1,2}(?=\$|$)/g, "");
 }
 
+/** The password in Unicode form NFC. One that is surely invalid stays as it is. */
 function normal(password: string): string {
-  // Composing shrinks a text fourfold at most, and can take quadratic time.
-  return typeof password === "string" && password.length <= 4 * LIMITS.nameBytes
-    ? password.normalize("NFC")
-    : password;
+  if (typeof password !== "string") return password;
+  // Normalising can take quadratic time, and shrinks a text fourfold at most.
+  if (password.length > 4 * LIMITS.nameBytes) return password;
+  return password.normalize("NFC");
 }

@@ -1,7 +1,9 @@
 /** Recognises other programs' password hashes by their shape. */
 
+/** A character of Base64, in any of the alphabets that hashes use. */
 const B64 = "[\\w./+=-]";
 
+/** Each kind of hash, and its text as a regular expression. The first wins. */
 const SHAPES: [name: string, shape: string][] = [
   ["Argon2id", "\\$argon2id\\$\\S*\\$\\S{11,}"],
   ["Argon2i", "\\$argon2i\\$\\S*\\$\\S{11,}"],
@@ -41,12 +43,16 @@ const SHAPES: [name: string, shape: string][] = [
 /** Frameworks put a label in front, and shadow files lock with a `!`. */
 const LABEL = "!{0,2}(?:\\{[\\w@.-]+\\}|argon2|bcrypt\\$|\\$wp)??";
 
-let patterns: RegExp[] | undefined;
+/** Made at the first use, since most calls need none. */
+let patterns: { name: string; pattern: RegExp }[] | undefined;
 
 /** The name of the kind of hash that the text looks like, if any. */
 export function nameOfHash(text: string): string | undefined {
-  patterns ??= SHAPES.map(([, shape]) => wholeText(shape));
-  return SHAPES[patterns.findIndex((shape) => shape.test(text))]?.[0];
+  patterns ??= SHAPES.map(([name, shape]) => ({
+    name,
+    pattern: wholeText(shape),
+  }));
+  return patterns.find(({ pattern }) => pattern.test(text))?.name;
 }
 
 /** What programs put between a digest and its salt, cost or label. */

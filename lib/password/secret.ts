@@ -11,6 +11,7 @@ export let hashIn: (secret: Secret) => string;
 export class Secret {
   #hash: string | undefined;
 
+  // Only code inside the class can reach the private field.
   static {
     secretFor = (hash) => {
       const secret = new Secret();
