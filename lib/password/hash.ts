@@ -4,15 +4,22 @@ import { LIMITS } from "../limits.ts";
 import { flawOf } from "../text/names.ts";
 import { apacheMd5 } from "./apache_md5.ts";
 import { argon2, DECOY, hashWithArgon2 } from "./argon2.ts";
-import { bcrypt, djangoPbkdf2 } from "./foreign.ts";
+import { bcrypt } from "./bcrypt.ts";
 import { inTurn } from "./gate.ts";
 import { nameOfHash } from "./hash_names.ts";
+import { djangoPbkdf2 } from "./pbkdf2.ts";
 import type { Verifier } from "./scheme.ts";
+import { scrypt } from "./scrypt.ts";
 
 const SALT_BYTES = 16;
 
 /** The kinds of hash, by the names of `nameOfHash`, that are read in some form. */
-const SUPPORTED = ["Argon2id", "bcrypt", "Apache MD5"];
+const SUPPORTED = [
+  "Argon2id",
+  "bcrypt",
+  "Apache MD5",
+  "scrypt (Better Auth, Lucia)",
+];
 
 /** Refuses a password that cannot be stored. The empty one can. */
 export function requirePassword(password: string): void {
@@ -75,7 +82,7 @@ export async function verifyPassword(
 /** Reads a hash. Refuses one that is malformed, too costly or of another kind. */
 export function parseHash(hash: string): Verifier {
   const verifier = argon2(hash) ?? bcrypt(hash) ?? djangoPbkdf2(hash) ??
-    apacheMd5(hash);
+    apacheMd5(hash) ?? scrypt(hash);
   if (verifier) return verifier;
   throw new AuthError("invalid_hash", whyUnsupported(hash));
 }

@@ -12,6 +12,7 @@ const SHAPES: [name: string, shape: string][] = [
   ["bcrypt-SHA256", "(?:bcrypt_sha256\\$|\\$bcrypt-sha256)\\$\\S{40,}"],
   ["PBKDF2", "\\$?pbkdf2[\\w:-]*\\$\\S+\\$\\S{16,}"],
   ["scrypt", "(?:\\$?scrypt[\\d:]*|\\$7|\\$s0)\\$\\S+\\$\\S{16,}"],
+  ["scrypt (Better Auth, Lucia)", "(?:s2:)?[0-9a-f]{32}:[0-9a-f]{128}"],
   ["yescrypt", `\\$g?y\\$\\S+\\$${B64}{43}`],
   ["Apache MD5", `\\$apr1\\$[^$]*\\$${B64}{20,}`],
   ["MD5-crypt", `\\$(?:1|md5)[$,]\\S*\\$${B64}{22}`],

@@ -33,6 +33,14 @@ export function isSame(a: string, b: string): boolean {
   return difference === 0;
 }
 
+/**
+ * PBKDF2 and scrypt use the password as an HMAC key, which is padded with zero
+ * bytes. So they overlook any at the end of the password.
+ */
+export function endsInZeroByte(password: string): boolean {
+  return password.endsWith("\0");
+}
+
 /** A synchronous digest, which Web Crypto lacks. */
 export function digest(
   algorithm: "md5" | "sha256",
