@@ -28,7 +28,7 @@ export interface Counts {
   version2: number;
   /** Those for which version 3 is the oldest format. */
   version3: number;
-  /** Those with an end. */
+  /** Those with an end, which is a time at which a fact expires. */
   ending: number;
 }
 
@@ -48,12 +48,12 @@ export const ABSENT: Extent = {
 /** Where every table is, in a file of which version. */
 export type Extents = Record<TableName, Extent> & { version: number };
 
-/** The rows of a table in order: new lines, and runs of them in an old file. */
+/** The rows of a table in order: new lines, and spans of lines in the old file. */
 export interface Content extends Counts {
   parts: Iterable<string | Span>;
 }
 
-/** A state file to be: new bytes, and spans to copy from the old file. */
+/** A state file that is yet to be written: new bytes, and spans to copy from the old file. */
 export interface Layout {
   pieces: (Uint8Array | Span)[];
   extents: Extents;
@@ -81,28 +81,42 @@ export function versionForAll(counts: Counts): number {
   return counts.version2 > 0 ? 2 : 1;
 }
 
+/** The rows in a run of a table's whole lines, each without its separator. */
+export function linesIn(run: string): string[] {
+  const ending = run.endsWith(SEPARATOR) ? SEPARATOR : "\n";
+  return run.slice(0, -ending.length).split(SEPARATOR);
+}
+
 /** Lays out a policy that is in memory. */
 export function serialise(
   tables: Tables,
   leastVersion?: number,
 ): { bytes: Uint8Array; extents: Extents } {
-  const { pieces, extents } = layOut((table) => {
-    const all: Table<AnyRow> = tables[table];
-    const rows = all instanceof Map ? all : new Map(all);
-    const counts = { ...ABSENT };
-    for (const row of rows.values()) count(counts, table, row);
-    const parts = sorted(rows.keys()).values()
-      .map((name) => encodeRow(name, rows.get(name)!));
-    return { ...counts, parts };
-  }, leastVersion);
-  const chunks = pieces as Uint8Array[];
-  const bytes = new Uint8Array(chunks.reduce((n, { length }) => n + length, 0));
+  const { pieces, extents } = layOut(
+    (table) => contentIn(table, tables[table]),
+    leastVersion,
+  );
+  return { bytes: concatenate(pieces as Uint8Array[]), extents };
+}
+
+function contentIn(table: TableName, source: Table<AnyRow>): Content {
+  const rows = source instanceof Map ? source : new Map(source);
+  const counts = { ...ABSENT };
+  for (const row of rows.values()) count(counts, table, row);
+  const parts = sorted(rows.keys()).values()
+    .map((name) => encodeRow(name, rows.get(name)!));
+  return { ...counts, parts };
+}
+
+function concatenate(arrays: Uint8Array[]): Uint8Array {
+  const total = arrays.reduce((sum, array) => sum + array.length, 0);
+  const bytes = new Uint8Array(total);
   let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
+  for (const array of arrays) {
+    bytes.set(array, at);
+    at += array.length;
   }
-  return { bytes, extents };
+  return bytes;
 }
 
 /** Lays out a whole file, in the oldest format that holds it. Refuses one that is past the limits. */
@@ -110,48 +124,68 @@ export function layOut(
   contentOf: (table: TableName) => Content,
   leastVersion: number = 1,
 ): Layout {
-  const pieces: Layout["pieces"] = [];
-  let size = 0;
   const contents = perTable<Record<TableName, Content>>(contentOf);
   const version = Math.max(
     leastVersion,
     ...Object.values(contents).map(versionForAll),
   );
-  let text = `{\n"version": ${version}`;
-  const flush = (): number => {
-    const bytes = new TextEncoder().encode(text);
-    pieces.push(bytes);
-    text = "";
-    return size += bytes.length;
-  };
+  const output = new Output();
+  output.write(`{\n"version": ${version}`);
+  const extents = perTable<Extents>((table) =>
+    layOutTable(output, table, contents[table])
+  );
+  output.write("\n}\n");
+  output.flush();
+  return { pieces: output.pieces, extents: { ...extents, version } };
+}
 
-  const extents = perTable<Extents>((table): Extent => {
-    const { parts, rows, version2, version3, ending } = contents[table];
-    if (rows === 0 && isOptional(table)) return ABSENT;
-    requireRowsFit(table, rows);
-    text += `,\n"${table}": {\n`;
-    const start = flush();
-    let separator = "";
-    for (const part of parts) {
-      text += separator;
-      separator = SEPARATOR;
-      if (typeof part === "string") {
-        text += part;
-        if (text.length > BATCH_LENGTH) requireBytesFit(flush());
-      } else {
-        flush();
-        pieces.push(part);
-        size += part.end - part.start;
-      }
-    }
-    text += rows > 0 ? "\n}" : "}";
-    const end = flush();
-    const counts = { rows, version2, version3, ending };
-    return { start, end: rows > 0 ? end : start, ...counts };
-  });
-  text += "\n}\n";
-  requireBytesFit(flush());
-  return { pieces, extents: { ...extents, version } };
+function layOutTable(
+  output: Output,
+  table: TableName,
+  { parts, rows, version2, version3, ending }: Content,
+): Extent {
+  if (rows === 0 && isOptional(table)) return ABSENT;
+  requireRowsFit(table, rows);
+  output.write(`,\n"${table}": {\n`);
+  const start = output.flush();
+  let isFirst = true;
+  for (const part of parts) {
+    if (!isFirst) output.write(SEPARATOR);
+    isFirst = false;
+    if (typeof part === "string") output.write(part);
+    else output.copy(part);
+  }
+  output.write(rows > 0 ? "\n}" : "}");
+  const end = rows > 0 ? output.flush() : start;
+  return { start, end, rows, version2, version3, ending };
+}
+
+/** Collects the pieces of a new file. Text is encoded in batches. */
+class Output {
+  readonly pieces: Layout["pieces"] = [];
+  #text = "";
+  #size = 0;
+
+  write(text: string): void {
+    this.#text += text;
+    if (this.#text.length > BATCH_LENGTH) this.flush();
+  }
+
+  copy(span: Span): void {
+    this.flush();
+    this.pieces.push(span);
+    this.#size += span.end - span.start;
+  }
+
+  /** Encodes the text that is waiting, and gives the file's size so far. */
+  flush(): number {
+    const bytes = new TextEncoder().encode(this.#text);
+    this.#text = "";
+    this.pieces.push(bytes);
+    this.#size += bytes.length;
+    requireBytesFit(this.#size);
+    return this.#size;
+  }
 }
 
 /** Refuses a table that is past the limit. */

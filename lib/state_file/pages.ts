@@ -2,19 +2,25 @@ import { Memo } from "../collections/memo.ts";
 import type { Read } from "./line_reader.ts";
 
 /** A command touches few pages, and is quickest with small ones. */
-const FIRST_PAGES = { count: 128, bytes: 2 ** 12 };
-const LATER_PAGE_BYTES = 2 ** 15;
+const SMALL_PAGE_BYTES = 2 ** 12;
+/** A program that has read this many pages goes on with large ones. */
+const SMALL_PAGES = 128;
+const LARGE_PAGE_BYTES = 2 ** 15;
 const SCAN_BYTES = 2 ** 16;
 const CACHE_BYTES = 16 * 2 ** 20;
 
+const utf8 = new TextDecoder();
+let scanBuffer: Uint8Array | undefined;
+
 /** Random access to a file, which reads only the pages that are touched. */
 export class Pages {
+  /** Reads from the file, past the cache. */
   readonly read: Read;
   readonly #cache = new Memo<number, Uint8Array>(CACHE_BYTES);
   #page: Uint8Array = new Uint8Array();
   #pageStart = -1;
-  #pageBytes = FIRST_PAGES.bytes;
-  #reads = 0;
+  #pageBytes = SMALL_PAGE_BYTES;
+  #pagesRead = 0;
 
   constructor(read: Read) {
     this.read = read;
@@ -30,39 +36,33 @@ export class Pages {
   find(byte: number, start: number, end: number): number {
     if (start >= end) return end;
     const offset = this.#turnTo(start);
-    let at = this.#pageStart;
-    let bytes = this.#page;
-    let found = bytes.indexOf(byte, offset);
-    // What lies beyond the page is read in long steps, and not kept.
-    while (found === -1 && bytes.length > 0 && (at += bytes.length) < end) {
-      bytes = this.read(
-        at,
-        Math.min(at + SCAN_BYTES, end),
-        scratch ??= new Uint8Array(SCAN_BYTES),
-      );
-      found = bytes.indexOf(byte);
+    const inPage = this.#page.indexOf(byte, offset);
+    if (inPage !== -1) return Math.min(this.#pageStart + inPage, end);
+
+    // What lies beyond the page is read in long steps, and not cached.
+    scanBuffer ??= new Uint8Array(SCAN_BYTES);
+    const pageEnd = this.#pageStart + this.#page.length;
+    for (let at = pageEnd; at < end; at += SCAN_BYTES) {
+      const bytes = this.read(at, Math.min(at + SCAN_BYTES, end), scanBuffer);
+      const found = bytes.indexOf(byte);
+      if (found !== -1) return at + found;
     }
-    return found === -1 ? end : Math.min(at + found, end);
+    return end;
   }
 
   /** The text between two positions. */
   text(start: number, end: number): string {
     const offset = this.#turnTo(start);
-    return utf8.decode(
-      end <= this.#pageStart + this.#page.length
-        ? this.#page.subarray(offset, offset + end - start)
-        : this.read(start, end),
-    );
+    const isInPage = end <= this.#pageStart + this.#page.length;
+    const bytes = isInPage
+      ? this.#page.subarray(offset, offset + end - start)
+      : this.read(start, end);
+    return utf8.decode(bytes);
   }
 
   /** Makes the position's page the current one, and gives the offset in it. */
   #turnTo(position: number): number {
-    if (this.#reads === FIRST_PAGES.count) {
-      this.#reads++;
-      this.#cache.clear();
-      this.#pageStart = -1;
-      this.#pageBytes = LATER_PAGE_BYTES;
-    }
+    if (this.#pagesRead === SMALL_PAGES) this.#useLargePages();
     const offset = position % this.#pageBytes;
     const start = position - offset;
     if (start !== this.#pageStart) {
@@ -72,12 +72,16 @@ export class Pages {
     return offset;
   }
 
+  #useLargePages(): void {
+    if (this.#pageBytes === LARGE_PAGE_BYTES) return;
+    this.#pageBytes = LARGE_PAGE_BYTES;
+    this.#pageStart = -1;
+    this.#cache.clear();
+  }
+
   #load(start: number): Uint8Array {
-    this.#reads++;
     const page = this.read(start, start + this.#pageBytes);
+    this.#pagesRead++;
     return this.#cache.keep(start, page, this.#pageBytes);
   }
 }
-
-const utf8 = new TextDecoder();
-let scratch: Uint8Array | undefined;

@@ -29,7 +29,7 @@ export class State {
     this.file = file;
   }
 
-  /** Whether the file itself has the layout, and no copy stands in for it. */
+  /** Whether rows are read from the file itself, and not from a copy in memory. */
   get isFileLaidOut(): boolean {
     return this.read === this.file?.read;
   }
@@ -39,9 +39,10 @@ export class State {
     this.#holders++;
   }
 
-  /** Lets go of the state. The last to do so closes the file. */
+  /** Lets go of the state. The last holder to do so closes the file. */
   release(how: "close" | "closeSoon" = "close"): void {
-    if (--this.#holders === 0) this.file?.[how]();
+    this.#holders--;
+    if (this.#holders === 0) this.file?.[how]();
   }
 }
 
