@@ -1,25 +1,28 @@
-import { SEPARATOR, type Span } from "./layout.ts";
-import { damagedRow, nameIn } from "./row.ts";
 import { Memo } from "../collections/memo.ts";
-import { LineReader } from "./line_reader.ts";
 import { compare, isPlain, toJson } from "../text/strings.ts";
+import { SEPARATOR, type Span } from "./layout.ts";
+import { NEWLINE } from "./line_reader.ts";
 import type { Pages } from "./pages.ts";
+import { damagedRow, nameIn } from "./row.ts";
 
 const BLOCK_BYTES = 1024;
 const CACHE_BYTES = 8 * 2 ** 20;
-const NEWLINE = 0x0a;
+/** The bytes after each row: a separator, or after the last row `\n}`. */
 const GAP = SEPARATOR.length;
+/** Stands for the first name of a block that lies past the last row's start. */
+const PAST_THE_END = "";
 
 /**
- * A sorted table of a file, cut into blocks: each holds the rows that start in
- * one kilobyte. A name's block is found by bisecting their first names.
+ * A sorted table of a file, cut into blocks. Each block holds the rows that
+ * start in one kilobyte, so a block that lies inside a long row is empty. A
+ * name's block is found by bisecting the blocks' first names.
  */
 export class Blocks {
   readonly count: number;
   readonly #pages: Pages;
   readonly #extent: Span;
   readonly #starts = new Map<number, number>();
-  #names: (string | undefined)[] | undefined;
+  #firstNames: (string | undefined)[] | undefined;
   readonly #texts = new Memo<number, string>(CACHE_BYTES);
 
   constructor(pages: Pages, extent: Span) {
@@ -31,91 +34,79 @@ export class Blocks {
   /** The block that has the name's row, or would have it. It is not empty. */
   find(name: string): number {
     if (this.count <= 1) return 0;
-    let low = 0;
-    // Against ASCII, the built-in order is that of code points.
+    // If one of two names is ASCII, the built-in order is that of code points.
     const isAscii = isPlain(name);
-    const names = this.#names ??= new Array(this.count);
-    for (let high = this.count; high - low > 1;) {
+    const firstNames = this.#firstNames ??= new Array(this.count);
+    let low = 0;
+    let high = this.count;
+    while (high - low > 1) {
       const middle = (low + high) >>> 1;
-      const first = names[middle] ??= this.#firstName(middle, high);
-      const isAbove = first === "" ||
-        (isAscii ? first > name : compare(first, name) > 0);
-      if (isAbove) high = middle;
+      const first = firstNames[middle] ??= this.#firstName(middle, high);
+      const comesLater = isAscii ? first > name : compare(first, name) > 0;
+      if (comesLater || first === PAST_THE_END) high = middle;
       else low = middle;
     }
     return low;
   }
 
   /**
-   * Where a block's first row starts; for an empty one, the next row. A
-   * search through a long row stops at the block `bound`, whose start is known.
+   * Where a block's first row starts; for an empty block, the next row. `bound`
+   * is a later block whose start is known. The search for the end of a long row
+   * stops there.
    */
   start(block: number, bound: number = this.count): number {
     const { start, end } = this.#extent;
-    if (block === 0 || block >= this.count) return block === 0 ? start : end;
-    let row = this.#starts.get(block);
-    if (row === undefined) {
-      const limit = Math.min(start + bound * BLOCK_BYTES - 1, end - GAP);
-      const newline = this.#pages.find(
-        NEWLINE,
-        start + block * BLOCK_BYTES - 1,
-        limit,
-      );
-      this.#starts.set(
-        block,
-        row = newline < limit ? newline + 1 : this.start(bound),
-      );
-    }
-    return row;
+    if (block === 0) return start;
+    if (block >= this.count) return end;
+    const known = this.#starts.get(block);
+    if (known !== undefined) return known;
+
+    const from = start + block * BLOCK_BYTES - 1;
+    const limit = Math.min(start + bound * BLOCK_BYTES - 1, end - GAP);
+    const newline = this.#pages.find(NEWLINE, from, limit);
+    const rowStart = newline < limit ? newline + 1 : this.start(bound);
+    this.#starts.set(block, rowStart);
+    return rowStart;
   }
 
-  /** The rows of a block, or of a run of them. */
+  /** The rows of a block, or of the blocks from one up to another. */
   lines(from: number, to: number = from + 1): string[] {
-    const [start, end] = [this.start(from), this.start(to)];
+    const start = this.start(from);
+    const end = this.start(to);
     if (start === end) return [];
     return this.#pages.text(start, end - GAP).split(SEPARATOR);
   }
 
-  /** The whole table, in pieces of whole rows with separators between them. */
-  *chunks(): Generator<string> {
-    const { start, end } = this.#extent;
-    const reader = new LineReader((from, to, buffer) =>
-      this.#pages.read(start + from, Math.min(start + to, end), buffer)
-    );
-    while (start < end && reader.peek() !== -1) {
-      const { text } = reader;
-      reader.at = text.length;
-      yield text.slice(0, text.endsWith(SEPARATOR) ? -GAP : -1);
-    }
-  }
-
   /** The name's value as JSON, if it has a row. */
   valueOf(name: string): string | undefined {
-    const block = this.find(name);
-    let text = this.#texts.get(block);
-    if (text === undefined) {
-      // Every row then stands between two line ends.
-      text =
-        this.#pages.text(this.start(block) - 1, this.start(block + 1) - GAP) +
-        SEPARATOR;
-      this.#texts.keep(block, text, 2 * text.length);
-    }
+    const text = this.#textOf(this.find(name));
     const key = `\n${toJson(name)}: `;
-    const at = text.indexOf(key);
-    return at === -1
-      ? undefined
-      : text.slice(at + key.length, text.indexOf("\n", at + key.length) - 1);
+    const keyStart = text.indexOf(key);
+    if (keyStart === -1) return undefined;
+    const start = keyStart + key.length;
+    return text.slice(start, text.indexOf("\n", start) - ",".length);
   }
 
-  /** Empty past the last row. */
+  /** A block's rows, each with a newline before it and a separator after it. */
+  #textOf(block: number): string {
+    const known = this.#texts.get(block);
+    if (known !== undefined) return known;
+    const start = this.start(block) - 1;
+    const end = this.start(block + 1) - GAP;
+    const text = this.#pages.text(start, end) + SEPARATOR;
+    return this.#texts.keep(block, text, 2 * text.length);
+  }
+
   #firstName(block: number, bound: number): string {
     const start = this.start(block, bound);
     const { end } = this.#extent;
-    let name = start === end ? "" : undefined;
-    for (let length = 64; name === undefined; length *= 8) {
-      name = nameIn(this.#pages.text(start, Math.min(start + length, end)));
-      if (name === undefined && start + length >= end) throw damagedRow();
+    if (start === end) return PAST_THE_END;
+    // Most names are short, so a little is read first.
+    for (let length = 64;; length *= 8) {
+      const stop = Math.min(start + length, end);
+      const name = nameIn(this.#pages.text(start, stop));
+      if (name !== undefined) return name;
+      if (stop === end) throw damagedRow();
     }
-    return name;
   }
 }

@@ -1,111 +1,117 @@
 import type { AnyRow } from "../policy/model/facts.ts";
-import { type Extent, SEPARATOR } from "./layout.ts";
-import { decodeLazily, decodeRow, decodeValue, nameIn } from "./row.ts";
-import type { Names, Table } from "../policy/model/table.ts";
+import type { Table } from "../policy/model/table.ts";
 import { isName } from "../text/names.ts";
-import { compare, toJson } from "../text/strings.ts";
+import { compare } from "../text/strings.ts";
 import { Blocks } from "./blocks.ts";
+import { type Extent, linesIn, type Span } from "./layout.ts";
+import { type Read, runsOfLines } from "./line_reader.ts";
+import { LongRules } from "./long_rules.ts";
 import type { Pages } from "./pages.ts";
+import { decodeValue, nameIn, splitRow } from "./row.ts";
 
-/** A table of up to so many blocks is read whole, once it is asked for many rows. */
+/** A table of up to this many blocks is read whole, once it is asked for many rows. */
 const SMALL_BLOCKS = 512;
-/** Longer rows, such as hashes, are seldom alike. */
+/** Rows that are longer than this, such as hashes, are seldom alike. */
 const ALIKE_LENGTH = 80;
-/** Searching the text for more names than this is slower than parsing it. */
-const MOST_NEEDLES = 16;
-/** Only a name's start is searched for, as a regular expression has a size limit. */
-const NEEDLE_LENGTH = 256;
+/** A row of rules that is longer than this is searched, and not decoded whole. */
+const LONG_ROW = 1024;
 
 /**
- * One table of a file that is laid out as layout.ts does it. Rows are found by
- * bisection, and come into a `Map` as they are asked for.
+ * One table of a file that is valid, and laid out as layout.ts does it. Rows are
+ * found by bisection, and come into a `Map` as they are asked for. This is all
+ * that a check needs; search/ adds what lists need.
  */
 export class FileTable<Row extends AnyRow> implements Table<Row> {
   readonly hasEnds: boolean;
   readonly size: number;
   readonly blocks: Blocks;
+  /** Where its lines are in the file, up to the newline after the last. */
+  readonly span: Span;
+  /** Reads from the file. */
+  readonly read: Read;
   readonly #rows = new Map<string, Row>();
-  /** Rows by their JSON. Many are alike, and none is ever changed. */
-  readonly #alike = new Map<string, AnyRow>();
+  /** Rows by their JSON. Many are alike, and can be shared since none is changed. */
+  readonly #alike = new Map<string, Row>();
   #hasAllRows = false;
 
-  constructor(pages: Pages, extent: Extent) {
-    this.hasEnds = extent.ending > 0;
-    this.size = extent.rows;
-    this.blocks = new Blocks(pages, extent);
+  constructor(pages: Pages, { start, end, rows, ending }: Extent) {
+    this.hasEnds = ending > 0;
+    this.size = rows;
+    this.blocks = new Blocks(pages, { start, end });
+    this.span = { start, end: rows > 0 ? end - "}".length : start };
+    this.read = pages.read;
+  }
+
+  get isSlow(): boolean {
+    return !this.#hasAllRows;
   }
 
   get(name: string): Row | undefined {
     if (this.size === 0) return undefined;
     const known = this.#rows.get(name);
     if (known !== undefined || this.#hasAllRows || !isName(name)) return known;
-    const value = this.blocks.valueOf(name);
-    if (value === undefined) return undefined;
-    const row = this.#decode(value);
-    this.#rows.set(name, row);
+    const json = this.blocks.valueOf(name);
+    if (json === undefined) return undefined;
+    const row = this.#keep(name, json);
     const { count } = this.blocks;
     if (count <= SMALL_BLOCKS && this.#rows.size > 16 + count) this.#readAll();
     return row;
   }
 
   *[Symbol.iterator](): Generator<[string, Row]> {
-    for (const chunk of this.blocks.chunks()) {
-      for (const line of chunk.split(SEPARATOR)) {
-        yield decodeRow(line) as [string, Row];
-      }
-    }
-  }
-
-  *mentioning(names: Names): Generator<[string, Row]> {
-    if (names.size > MOST_NEEDLES) return yield* this;
-    const needles = Array.from(
-      names,
-      (name) => RegExp.escape(toJson(name).slice(0, NEEDLE_LENGTH)),
-    );
-    const search = new RegExp(needles.join("|"), "g");
-    for (const chunk of this.blocks.chunks()) {
-      for (const line of linesWith(chunk, search)) {
-        yield decodeRow(line) as [string, Row];
+    const utf8 = new TextDecoder();
+    for (const run of runsOfLines(this.read, this.span.start, this.span.end)) {
+      for (const line of linesIn(utf8.decode(run))) {
+        const [name, json] = splitRow(line);
+        yield [name, decodeValue(json) as Row];
       }
     }
   }
 
   *namesFrom(least: string): Generator<string> {
-    let isPast = false;
-    for (let at = this.blocks.find(least); at < this.blocks.count; at++) {
-      for (const line of this.blocks.lines(at)) {
-        const name = nameIn(line)!;
-        isPast ||= compare(name, least) >= 0;
-        if (isPast) yield name;
-      }
+    for (const line of this.linesFrom(least)) yield nameIn(line)!;
+  }
+
+  /** The lines in order, from the first whose name is no smaller than `least`. */
+  *linesFrom(least: string): Generator<string> {
+    const first = this.blocks.find(least);
+    for (const line of this.blocks.lines(first)) {
+      if (compare(nameIn(line)!, least) >= 0) yield line;
     }
+    for (let block = first + 1; block < this.blocks.count; block++) {
+      yield* this.blocks.lines(block);
+    }
+  }
+
+  /** The row on one of the table's lines. From now on {@link get} has it at hand. */
+  rowOn(line: string): [string, Row] {
+    const [name, json] = splitRow(line);
+    return [name, this.#rows.get(name) ?? this.#keep(name, json)];
+  }
+
+  #keep(name: string, json: string): Row {
+    const row = this.#decode(json);
+    this.#rows.set(name, row);
+    return row;
   }
 
   #decode(json: string): Row {
-    if (json.length > ALIKE_LENGTH) return decodeLazily(json) as Row;
+    if (json.length > LONG_ROW && json[0] === "{") {
+      return new LongRules(json) as AnyRow as Row;
+    }
+    if (json.length > ALIKE_LENGTH) return decodeValue(json) as Row;
     let row = this.#alike.get(json);
-    if (row === undefined) this.#alike.set(json, row = decodeValue(json));
-    return row as Row;
+    if (row === undefined) {
+      row = decodeValue(json) as Row;
+      this.#alike.set(json, row);
+    }
+    return row;
   }
 
   #readAll(): void {
-    let [json, row] = ["", undefined as Row | undefined];
     for (const line of this.blocks.lines(0, this.blocks.count)) {
-      const name = nameIn(line)!;
-      const next = line.slice(toJson(name).length + 2);
-      if (next !== json) row = this.#decode(json = next);
-      this.#rows.set(name, row!);
+      this.rowOn(line);
     }
     this.#hasAllRows = true;
   }
-}
-
-function linesWith(chunk: string, search: RegExp): string[] {
-  const lines = [];
-  for (let found; (found = search.exec(chunk));) {
-    const next = chunk.indexOf(SEPARATOR, found.index);
-    const end = search.lastIndex = next === -1 ? chunk.length : next;
-    lines.push(chunk.slice(chunk.lastIndexOf("\n", found.index) + 1, end));
-  }
-  return lines;
 }

@@ -1,43 +1,77 @@
+/** Reading a state file from start to end, in runs of whole lines. */
 import { AuthError } from "../error.ts";
 
-/** The lines of a state file, read in pieces, since fresh memory is slow to get. */
-export class LineReader {
-  /** Whole lines, and where the next one starts in them. */
-  text = "";
-  at = 0;
-  readonly #read: Read;
-  #buffer = new Uint8Array(2 ** 16);
-  #span = { start: 0, end: 0 };
+/** Gives the bytes from `start` up to `end` or the file's end. It may use `buffer` for them. */
+export type Read = (
+  start: number,
+  end: number,
+  buffer?: Uint8Array,
+) => Uint8Array;
 
-  constructor(read: Read) {
-    this.#read = read;
+/** The byte that ends a line. Inside a name it is always escaped. */
+export const NEWLINE = 0x0a;
+
+/**
+ * The bytes between two positions, in runs of whole lines. A run has at most
+ * `runBytes`, unless a line is longer. Fresh memory is slow to get, so the runs
+ * share one buffer: each is valid only until the next is asked for.
+ */
+export function* runsOfLines(
+  read: Read,
+  start: number,
+  end: number,
+  runBytes: number = 2 ** 16,
+): Generator<Uint8Array> {
+  let buffer = new Uint8Array(Math.max(0, Math.min(runBytes, end - start)));
+  while (start < end) {
+    const stop = Math.min(start + buffer.length, end);
+    const bytes = read(start, stop, buffer);
+    const length = bytes.lastIndexOf(NEWLINE) + 1;
+    if (length > 0) {
+      yield bytes.subarray(0, length);
+      start += length;
+    } else if (stop < end) {
+      buffer = new Uint8Array(4 * buffer.length);
+    } else {
+      return;
+    }
+  }
+}
+
+/** Goes through the lines of a file that is not trusted yet. */
+export class LineReader {
+  /** The current run of lines. */
+  text = "";
+  /** Where the next line starts in {@link text}. */
+  at = 0;
+  readonly #runs: Iterator<Uint8Array>;
+  #runStart = 0;
+  #runEnd = 0;
+
+  constructor(read: Read, size: number) {
+    this.#runs = runsOfLines(read, 0, size);
   }
 
   /** The position of the next line in the file. */
   get position(): number {
-    return this.#span.start +
-      new TextEncoder().encode(this.text.slice(0, this.at)).length;
+    const before = new TextEncoder().encode(this.text.slice(0, this.at));
+    return this.#runStart + before.length;
   }
 
-  /** Where the next line ends in the text, or -1 if no whole one is left. */
+  /** Where the next line ends in {@link text}, or -1 if no whole line is left. */
   peek(): number {
-    while (this.at === this.text.length) {
-      const start = this.#span.end;
-      const bytes = this.#read(
-        start,
-        start + this.#buffer.length,
-        this.#buffer,
-      );
-      const length = bytes.lastIndexOf(0x0a) + 1;
-      if (length === 0 && bytes.length < this.#buffer.length) return -1;
-      if (length === 0) this.#buffer = new Uint8Array(4 * bytes.length);
-      this.#span = { start, end: start + length };
-      [this.text, this.at] = [decode(bytes.subarray(0, length)), 0];
+    if (this.at === this.text.length) {
+      const { done, value: bytes } = this.#runs.next();
+      if (done) return -1;
+      this.#runStart = this.#runEnd;
+      this.#runEnd += bytes.length;
+      this.text = decodeStrictly(bytes);
+      this.at = 0;
     }
     return this.text.indexOf("\n", this.at);
   }
 
-  /** Skips the next line, if it is this one. */
+  /** Skips the next line if it is this one, and says whether it was. */
   take(line: string): boolean {
     const isNext = this.peek() === this.at + line.length &&
       this.text.startsWith(line, this.at);
@@ -46,21 +80,15 @@ export class LineReader {
   }
 }
 
-/** Throws on what is not UTF-8. A strict decoder is slow, so it comes second. */
-function decode(bytes: Uint8Array): string {
-  const as = (fatal: boolean): string =>
-    new TextDecoder("utf-8", { fatal, ignoreBOM: true }).decode(bytes);
-  const text = as(false);
+/** Throws on what is not UTF-8. */
+function decodeStrictly(bytes: Uint8Array): string {
+  // The strict decoder is slow, so it runs only if the other replaced something.
+  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  if (!text.includes("\ufffd")) return text;
   try {
-    return text.includes("\ufffd") ? as(true) : text;
+    return new TextDecoder("utf-8", { ignoreBOM: true, fatal: true })
+      .decode(bytes);
   } catch {
     throw new AuthError("state_damaged", "the state is not UTF-8");
   }
 }
-
-/** Gives the bytes from `start` up to `end` or the end, in `buffer` if it likes. */
-export type Read = (
-  start: number,
-  end: number,
-  buffer?: Uint8Array,
-) => Uint8Array;

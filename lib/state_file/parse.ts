@@ -9,11 +9,16 @@ import type {
   Maps,
   TableName,
 } from "../policy/model/facts.ts";
-import { declaredIn, KINDS, TABLES, versionOf } from "../policy/model/facts.ts";
-import type { Names } from "../policy/model/table.ts";
+import {
+  declaredIn,
+  KINDS,
+  perTable,
+  TABLES,
+  versionOf,
+} from "../policy/model/facts.ts";
 import { type Fault, findFault } from "../policy/model/validate.ts";
 import { requireRowsFit } from "./layout.ts";
-import { namesFrom } from "./row.ts";
+import { decodeValue } from "./row.ts";
 import { Scanner } from "./scanner.ts";
 import { isOptional, NEWEST_VERSION, versionFor } from "./version.ts";
 
@@ -28,7 +33,10 @@ export function parseState(bytes: Uint8Array): Maps & { version: number } {
   const fault = findFault(tables) ?? newerRowIn(tables, version);
   // Scanning again, up to the fault, finds its line.
   if (fault) scan(text, version, fault);
-  return { ...withoutEmptyRows(tables), version };
+  for (const table of TABLES.keys()) {
+    if (!declaredIn(table)) removeEmptyRows(tables[table]);
+  }
+  return { ...tables, version };
 }
 
 /** The first row that a file of this version may not have. */
@@ -52,7 +60,7 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/** Comes first, since a newer format may have any shape. */
+/** The version is looked for before all else, since a newer format may have any shape. */
 function versionIn(text: string): number {
   const digits = /"version"\s*:\s*(\d{1,9})/.exec(text)?.[1];
   // A version that is missing or 0 is reported by the scan, with its line.
@@ -65,75 +73,95 @@ function versionIn(text: string): number {
   );
 }
 
+/** Reads the tables. Given a fault, it stops there and reports it with its line. */
 function scan(text: string, version: number, fault?: Fault): Maps {
   const json: Scanner = new Scanner(text);
   const document = json.object((key) => {
-    if (key === "version") {
-      if (json.number() !== version) json.fail("unknown format version");
-      return version;
-    }
-    const table = key as TableName;
-    const kind = TABLES.get(table);
-    if (!kind) json.fail(`unknown table ${toJson(key)}`);
-    if (versionOf(table) > version) {
-      json.fail(`unknown table ${toJson(key)} in version ${version}`);
-    }
-    let rows = 0;
-    return json.object((name) => {
-      requireRowsFit(table, ++rows);
-      if (table === fault?.table && name === fault.name) {
-        json.fail(`${toJson(name.slice(0, 100))} in ${table}: ${fault.cause}`);
-      }
-      return scanRow(json, kind);
-    });
+    if (key !== "version") return scanTable(json, key, version, fault);
+    if (json.number() !== version) json.fail("unknown format version");
+    return version;
   });
-  for (const key of ["version", ...TABLES.keys()] as const) {
-    if (document.has(key)) continue;
-    if (key === "version" || !isOptional(key)) json.fail(`"${key}" is missing`);
-    document.set(key, new Map());
-  }
+  if (!document.has("version")) json.fail('"version" is missing');
+  const tables = perTable<Maps>((table) => {
+    if (document.has(table)) return document.get(table);
+    if (!isOptional(table)) json.fail(`"${table}" is missing`);
+    return new Map();
+  });
   json.end();
-  return Object.fromEntries(document) as unknown as Maps;
+  return tables;
 }
 
-/** Reads one row of the table for a kind of fact. */
-export function scanRow(json: Scanner, kind: FactKind): AnyRow {
-  const { path, ends } = KINDS[kind];
-  if (path.length === 3) return json.object(() => scanNames(json, ends));
-  if (path.length === 2) return scanNames(json, ends);
-  if (kind !== "user") return json.take("true") || json.fail("expected true");
-  return json.take("null") ? null : json.string("a password hash or null");
-}
-
-function scanNames(json: Scanner, mayEnd: boolean = false): Names {
-  const list = json.list((): string | [string, string] => {
-    if (!mayEnd || !json.take("[")) return json.string("a name in quotes");
-    const name = json.string("a name in quotes");
-    const end = json.take(",") ? json.string("a time") : "";
-    const time = Date.parse(end);
-    if (
-      /^\d/.test(end) && !Number.isNaN(time) && formatTime(time) === end &&
-      json.take("]")
-    ) {
-      return [name, end];
+function scanTable(
+  json: Scanner,
+  key: string,
+  version: number,
+  fault: Fault | undefined,
+): Map<string, AnyRow> {
+  const table = key as TableName;
+  const kind = TABLES.get(table);
+  if (!kind) json.fail(`unknown table ${toJson(key)}`);
+  if (versionOf(table) > version) {
+    json.fail(`unknown table ${toJson(key)} in version ${version}`);
+  }
+  let rows = 0;
+  return json.object((name) => {
+    rows++;
+    requireRowsFit(table, rows);
+    if (table === fault?.table && name === fault.name) {
+      json.fail(`${toJson(name.slice(0, 100))} in ${table}: ${fault.cause}`);
     }
-    json.fail('expected a name and its end, as ["x", "2031-01-31T16:00:00Z"]');
+    return scanRow(json, kind);
   });
-  const names = namesFrom(list);
-  if (names.ends && names.size < list.length) json.fail("a name is repeated");
-  return names;
+}
+
+/** Checks that a row of the table for a kind of fact comes next, and decodes it. */
+export function scanRow(json: Scanner, kind: FactKind): AnyRow {
+  const { path, ends: mayEnd = false } = KINDS[kind];
+  const start = json.mark();
+  if (path.length === 3) {
+    json.object(() => checkList(json, mayEnd));
+  } else if (path.length === 2) {
+    checkList(json, mayEnd);
+  } else if (kind === "user") {
+    if (!json.take("null")) json.string("a password hash or null");
+  } else if (!json.take("true")) {
+    json.fail("expected true");
+  }
+  return decodeValue(json.textSince(start));
+}
+
+function checkList(json: Scanner, mayEnd: boolean): void {
+  const names: string[] = [];
+  let hasEnds = false;
+  json.list(() => {
+    const isPair = mayEnd && json.take("[");
+    names.push(json.string("a name in quotes"));
+    if (!isPair) return;
+    checkEnd(json);
+    hasEnds = true;
+  });
+  // A repeat is harmless, unless it could give one name two different ends.
+  if (hasEnds && new Set(names).size < names.length) {
+    json.fail("a name is repeated");
+  }
+}
+
+/** Checks the rest of a pair: a time exactly as `auth` writes one, and the bracket. */
+function checkEnd(json: Scanner): void {
+  const end = json.take(",") ? json.string("a time") : "";
+  const time = Date.parse(end);
+  // A year with a sign is before 0 or after 9999.
+  const isTime = /^\d/.test(end) && !Number.isNaN(time) &&
+    formatTime(time) === end;
+  if (isTime && json.take("]")) return;
+  json.fail('expected a name and its end, as ["x", "2031-01-31T16:00:00Z"]');
 }
 
 /** An edit may leave an empty list, which says the same as none. */
-function withoutEmptyRows(tables: Maps): Maps {
-  const prune = (rows: Map<string, AnyRow>): void => {
-    for (const [name, row] of rows) {
-      if (row instanceof Map) prune(row);
-      if ((row as Names | null)?.size === 0) rows.delete(name);
-    }
-  };
-  for (const table of TABLES.keys()) {
-    if (!declaredIn(table)) prune(tables[table]);
+function removeEmptyRows(rows: Map<string, AnyRow>): void {
+  for (const [name, row] of rows) {
+    if (row instanceof Map) removeEmptyRows(row);
+    const isCollection = row instanceof Map || row instanceof Set;
+    if (isCollection && row.size === 0) rows.delete(name);
   }
-  return tables;
 }

@@ -21,9 +21,7 @@ export class Scanner {
   }
 
   /** An object. `value` reads what follows each key. */
-  object<Value>(
-    value: (key: string) => Value,
-  ): Map<string, Value> {
+  object<Value>(value: (key: string) => Value): Map<string, Value> {
     const members = new Map<string, Value>();
     this.#sequence("{", "}", "an object", () => {
       const key = this.string("a name in quotes");
@@ -35,23 +33,24 @@ export class Scanner {
   }
 
   /** An array. `item` reads each of its items. */
-  list<Item>(item: () => Item): Item[] {
-    const items: Item[] = [];
-    this.#sequence("[", "]", "a list of names", () => items.push(item()));
-    return items;
+  list(item: () => void): void {
+    this.#sequence("[", "]", "a list of names", item);
   }
 
   /** A string. `what` says what was expected if there is none. */
   string(what: string): string {
     if (!this.take('"')) this.#expected(what);
     const start = this.#at;
-    const plain = this.#match(PLAIN);
+    let hasEscapes = false;
+    this.#skip(PLAIN);
     while (this.#text[this.#at] === "\\") {
+      hasEscapes = true;
       this.#at += 2;
-      this.#match(PLAIN);
+      this.#skip(PLAIN);
     }
     if (this.#text[this.#at] !== '"') this.#expected("a closing quote");
-    if (this.#at++ === start + plain.length) return plain;
+    this.#at++;
+    if (!hasEscapes) return this.#text.slice(start, this.#at - 1);
     try {
       return JSON.parse(this.#text.slice(start - 1, this.#at));
     } catch {
@@ -59,10 +58,22 @@ export class Scanner {
     }
   }
 
+  /** Where the next token starts. */
+  mark(): number {
+    this.#skipSpace();
+    return this.#at;
+  }
+
+  /** The text that was read since a {@link mark}. */
+  textSince(mark: number): string {
+    return this.#text.slice(mark, this.#at);
+  }
+
   /** A number without a sign. */
   number(): number {
-    this.#skipSpace();
-    return Number(this.#match(NUMBER) || this.#expected("a number"));
+    const start = this.mark();
+    if (!this.#skip(NUMBER)) this.#expected("a number");
+    return Number(this.textSince(start));
   }
 
   /** Skips the token if it comes next. */
@@ -84,7 +95,7 @@ export class Scanner {
     const line = lineAt(this.#text, this.#at);
     // An edit may have left a hash where a name belongs.
     const safe = cause.replace(
-      /[^\s"]*\$(?:argon2|2[aby]\$|apr1\$|\d+\$)[^\s"]*/g,
+      /[^\s"]*\$(?:argon2|2[aby]\$|apr1\$|\d+\$)[^\s"]*|[\da-f]{32}:[\da-f]{64,}/gi,
       "(a hash)",
     );
     throw new AuthError("state_damaged", `line ${line}: ${safe}`);
@@ -93,23 +104,27 @@ export class Scanner {
   #sequence(open: string, close: string, what: string, item: () => void): void {
     if (!this.take(open)) this.#expected(what);
     if (this.take(close)) return;
-    do item(); while (this.take(","));
+    do {
+      item();
+    } while (this.take(","));
     if (!this.take(close)) this.#expected(`a comma or ${close}`);
   }
 
   #expected(what: string): never {
     if (this.#at >= this.#text.length) this.fail("the file is cut short");
-    if (this.#match(CONFLICT_MARK)) this.fail("a merge conflict is unresolved");
+    if (this.#skip(CONFLICT_MARK)) this.fail("a merge conflict is unresolved");
     this.fail(`expected ${what}`);
   }
 
   #skipSpace(): void {
-    if (this.#text.charCodeAt(this.#at) <= 0x20) this.#match(SPACE);
+    if (this.#text.charCodeAt(this.#at) <= 0x20) this.#skip(SPACE);
   }
 
-  #match(pattern: RegExp): string {
-    const start = pattern.lastIndex = this.#at;
-    if (pattern.test(this.#text)) this.#at = pattern.lastIndex;
-    return this.#text.slice(start, this.#at);
+  /** Skips what the sticky pattern matches here, and says whether it matched. */
+  #skip(pattern: RegExp): boolean {
+    pattern.lastIndex = this.#at;
+    const matches = pattern.test(this.#text);
+    if (matches) this.#at = pattern.lastIndex;
+    return matches;
   }
 }

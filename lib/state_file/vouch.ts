@@ -1,11 +1,14 @@
 /**
- * The quick way to validate a state file that is laid out as `auth` writes it. It
- * builds no tables, and checks each different value once. Whatever it does not
- * vouch for is left to parse.ts, which also says what is wrong.
+ * To vouch for a state file is to promise that it is valid, and laid out byte for
+ * byte as `auth` writes it. Readers may then bisect it and trust its rows, and
+ * the index passes the promise on to later readers.
+ *
+ * This is the quick way to validate such a file: it builds no tables, and checks
+ * each different value once. Any other file is left to parse.ts, which also says
+ * what is wrong with it.
  */
 import { AuthError } from "../error.ts";
-import { LineReader, type Read } from "./line_reader.ts";
-import { compare, toJson } from "../text/strings.ts";
+import { findCycle } from "../policy/check/nesting.ts";
 import type { AnyRow, TableName } from "../policy/model/facts.ts";
 import {
   declaredIn,
@@ -13,21 +16,23 @@ import {
   perTable,
   TABLES,
 } from "../policy/model/facts.ts";
-import { findCycle } from "../policy/check/nesting.ts";
 import type { Names } from "../policy/model/table.ts";
 import { checkerFor } from "../policy/model/validate.ts";
-import type { Extents } from "./layout.ts";
+import { compare, toJson } from "../text/strings.ts";
+import type { Extent, Extents } from "./layout.ts";
 import { ABSENT, count, requireRowsFit, versionForAll } from "./layout.ts";
+import { LineReader, type Read } from "./line_reader.ts";
 import { scanRow } from "./parse.ts";
 import { encodeValue, nameIn } from "./row.ts";
 import { Scanner } from "./scanner.ts";
-import { isOptional } from "./version.ts";
+import { isOptional, NEWEST_VERSION } from "./version.ts";
 
-/** A name that stands in the file as it is. */
+/** A name without escapes or surrogates, and the colon after it. */
 // deno-lint-ignore no-control-regex
 const PLAIN_NAME = /"[^"\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\uffff]*": /y;
-/** The salt, the tag and the closing quote of a usual hash. */
-const [SALT, TAIL] = [22, 22 + 1 + 43 + 1];
+/** How a hash that `auth` made ends: its salt, its tag and the closing quote. */
+const RANDOM_PARTS = /[A-Za-z0-9+/]{22}\$[A-Za-z0-9+/]{43}"/y;
+const RANDOM_PARTS_LENGTH = 22 + 1 + 43 + 1;
 
 /** A value, and how many rows have it. */
 interface Value {
@@ -35,153 +40,190 @@ interface Value {
   rows: number;
 }
 
-/** Where the tables are, if the file is sound and has just that layout. */
+/** Where the tables are, if the file can be vouched for. */
 export function vouchFor(read: Read, size: number): Extents | undefined {
   try {
-    return extentsOf(new LineReader(read), size);
+    return new Inspection(new LineReader(read, size)).file(size);
   } catch (error) {
     if (error instanceof AuthError) return undefined;
     throw error;
   }
 }
 
-function extentsOf(lines: LineReader, size: number): Extents | undefined {
-  const version = lines.take("{") &&
-    [1, 2, 3].find((number) => lines.take(`"version": ${number},`));
-  if (!version) return undefined;
-  const extents = { ...perTable<Extents>(() => ABSENT), version };
-  const declared = {
+/** Gives up on the file unless the condition holds. */
+function expect(condition: boolean): void {
+  if (condition) return;
+  throw new AuthError("state_damaged", "the state is not as auth writes it");
+}
+
+/** One pass through a file. It throws at the first thing that is amiss. */
+class Inspection {
+  readonly #lines: LineReader;
+  readonly #declared = {
     user: new SortedNames(),
     domain: new SortedNames(),
     type: new SortedNames(),
   };
-  /** A value may name what a later table declares. */
-  const checksOfValues: (() => void)[] = [];
-  let more = true;
-  for (const [table, kind] of TABLES) {
-    if (!more || !lines.take(`"${table}": {`)) {
-      if (isOptional(table)) continue;
-      return undefined;
+  /** These run last, since a value may name what a later table declares. */
+  readonly #checksOfValues: (() => void)[] = [];
+
+  constructor(lines: LineReader) {
+    this.#lines = lines;
+  }
+
+  file(size: number): Extents {
+    const lines = this.#lines;
+    expect(lines.take("{"));
+    const version = this.#version();
+    const extents = { ...perTable<Extents>(() => ABSENT), version };
+    let hasMoreTables = true;
+    for (const table of TABLES.keys()) {
+      const isNext = hasMoreTables && lines.take(`"${table}": {`);
+      if (!isNext) {
+        expect(isOptional(table));
+        continue;
+      }
+      const extent = this.#table(table);
+      expect(versionForAll(extent) <= version);
+      expect(extent.rows > 0 || !isOptional(table));
+      extents[table] = extent;
+      hasMoreTables = lines.take("},");
+      if (!hasMoreTables) expect(lines.take("}"));
     }
+    expect(!hasMoreTables && lines.take("}") && lines.position === size);
+    for (const check of this.#checksOfValues) check();
+    return extents;
+  }
+
+  #version(): number {
+    let version = 1;
+    while (!this.#lines.take(`"version": ${version},`)) {
+      version++;
+      expect(version <= NEWEST_VERSION);
+    }
+    return version;
+  }
+
+  /** Goes through the rows of a table, up to its closing brace. */
+  #table(table: TableName): Extent {
     const check = checkerFor(
       table,
-      (entity, name) => declared[entity].has(name),
+      (entity, name) => this.#declared[entity].has(name),
     );
     const entity = declaredIn(table);
-    const names = entity && declared[entity];
-    const parents = isNesting(kind) ? new Map<string, Names>() : undefined;
-    const start = lines.position;
-    const values = scan(lines, table, (name, row) => {
-      check(name);
-      names?.add(name);
-      if (parents && (row as Names).size > 0) parents.set(name, row as Names);
-    });
-    if (!values || parents && findCycle(parents)) return undefined;
-    checksOfValues.push(() =>
-      values.forEach(({ row }) => check(undefined, row))
-    );
+    const declared = entity && this.#declared[entity];
+    const nests = isNesting(TABLES.get(table)!);
+    const parents = new Map<string, Names>();
 
-    const extent = extents[table] = {
-      ...ABSENT,
-      start,
-      end: values.size > 0 ? lines.position + 1 : start,
-    };
-    for (const { row, rows } of values.values()) {
-      count(extent, table, row, rows);
-    }
+    const start = this.#lines.position;
+    const values = visitRows(this.#lines, table, (name, row) => {
+      check(name);
+      declared?.add(name);
+      if (nests && (row as Names).size > 0) parents.set(name, row as Names);
+    });
+    expect(findCycle(parents) === undefined);
+    this.#checksOfValues.push(() => {
+      for (const { row } of values) check(undefined, row);
+    });
+
+    const end = values.length > 0 ? this.#lines.position + "}".length : start;
+    const extent = { ...ABSENT, start, end };
+    for (const { row, rows } of values) count(extent, table, row, rows);
     requireRowsFit(table, extent.rows);
-    if (versionForAll(extent) > version) return undefined;
-    if (isOptional(table) && extent.rows === 0) return undefined;
-    more = lines.take("},");
-    if (!more && !lines.take("}")) return undefined;
+    return extent;
   }
-  if (more || !lines.take("}") || lines.position !== size) return undefined;
-  for (const check of checksOfValues) check();
-  return extents;
 }
 
-/** Visits the rows up to a table's closing brace, and gives their values. */
-function scan(
+/** Visits the rows of a table, which must be in order. Gives their different values. */
+function visitRows(
   lines: LineReader,
   table: TableName,
   visit: (name: string, row: AnyRow) => void,
-): Map<string, Value> | undefined {
-  const values = new Map<string, Value>();
-  const last = {
-    name: "",
-    json: "",
-    isUsual: false,
-    value: undefined as Value | undefined,
-  };
-  for (let more = lines.peek() !== -1 && lines.text[lines.at] !== "}"; more;) {
-    const end = lines.peek();
+): Value[] {
+  const values = new Values(table);
+  let previous = "";
+  let hasMoreRows = lines.peek() !== -1 && lines.text[lines.at] !== "}";
+  while (hasMoreRows) {
+    const lineEnd = lines.peek();
+    expect(lineEnd !== -1);
     const { text, at } = lines;
-    more = text[end - 1] === ",";
+    hasMoreRows = text[lineEnd - 1] === ",";
+
+    let name: string;
+    let valueStart: number;
     PLAIN_NAME.lastIndex = at;
-    const isPlain = PLAIN_NAME.test(text);
-    const name = isPlain
-      ? text.slice(at + 1, PLAIN_NAME.lastIndex - 3)
-      : nameIn(text.slice(at, end)) ?? "";
-    const start = isPlain ? PLAIN_NAME.lastIndex : at + toJson(name).length + 2;
-    if (end < start || !isPlain && !text.startsWith(`${toJson(name)}: `, at)) {
-      return undefined;
-    }
-    if (isPlain ? last.name >= name : compare(last.name, name) >= 0) {
-      return undefined;
+    if (PLAIN_NAME.test(text)) {
+      valueStart = PLAIN_NAME.lastIndex;
+      name = text.slice(at + 1, valueStart - '": '.length);
+      // For such a name, the built-in order is that of code points.
+      expect(previous < name);
+    } else {
+      name = nameIn(text.slice(at, lineEnd)) ?? "";
+      const key = `${toJson(name)}: `;
+      valueStart = at + key.length;
+      expect(text.startsWith(key, at) && compare(previous, name) < 0);
     }
 
-    // Hashes that differ only in their random parts are alike to every rule.
-    const stop = more ? end - 1 : end;
-    const isUsual = table === "users" && stop - start > TAIL &&
-      isUsualTail(text, stop - TAIL);
-    const json = text.slice(start, isUsual ? stop - TAIL : stop);
-    if (!last.value || json !== last.json || isUsual !== last.isUsual) {
-      const key = isUsual ? `${json}\n` : json;
-      last.value = values.get(key);
-      if (!last.value) {
-        const row = rowIn(text.slice(start, stop), table);
-        if (row === undefined) return undefined;
-        values.set(key, last.value = { row, rows: 0 });
-      }
-      last.json = json;
-      last.isUsual = isUsual;
-    }
-    last.value.rows++;
-    visit(last.name = name, last.value.row);
-    lines.at = end + 1;
+    const valueEnd = hasMoreRows ? lineEnd - 1 : lineEnd;
+    visit(name, values.add(text, valueStart, valueEnd));
+    previous = name;
+    lines.at = lineEnd + 1;
   }
-  return values;
+  return values.all();
 }
 
-let isBase64: Uint8Array | undefined;
+/** The different values of one table. Each is decoded once. */
+class Values {
+  readonly #table: TableName;
+  readonly #byKey = new Map<string, Value>();
 
-/** A table is several times quicker here than a regular expression. */
-function isUsualTail(text: string, start: number): boolean {
-  const table = isBase64 ??= Uint8Array.from(
-    { length: 128 },
-    (_, code) => +/[A-Za-z0-9+/]/.test(String.fromCharCode(code)),
-  );
-  let digits = 0;
-  for (let at = start; at < start + TAIL; at++) {
-    digits += table[text.charCodeAt(at)] ?? 0;
+  constructor(table: TableName) {
+    this.#table = table;
   }
-  return digits === TAIL - 2 && text[start + SALT] === "$" &&
-    text[start + TAIL - 1] === '"';
-}
 
-/** The row, if it would be written as just that JSON. */
-function rowIn(json: string, table: TableName): AnyRow | undefined {
-  const row = scanRow(new Scanner(json), TABLES.get(table)!);
-  if (hasEmptyPart(row) && !declaredIn(table)) return undefined;
-  return encodeValue(row) === json ? row : undefined;
+  /** Counts the value between two positions of the text, and gives its row. */
+  add(text: string, start: number, end: number): AnyRow {
+    const key = this.#keyOf(text, start, end);
+    let value = this.#byKey.get(key);
+    if (!value) {
+      value = { row: this.#decode(text.slice(start, end)), rows: 0 };
+      this.#byKey.set(key, value);
+    }
+    value.rows++;
+    return value.row;
+  }
+
+  all(): Value[] {
+    return [...this.#byKey.values()];
+  }
+
+  /** Hashes that differ only in their random parts are alike to every rule. */
+  #keyOf(text: string, start: number, end: number): string {
+    const partsStart = end - RANDOM_PARTS_LENGTH;
+    if (this.#table === "users" && partsStart > start) {
+      RANDOM_PARTS.lastIndex = partsStart;
+      // No whole value has a newline, so none has this key.
+      if (RANDOM_PARTS.test(text)) return `${text.slice(start, partsStart)}\n`;
+    }
+    return text.slice(start, end);
+  }
+
+  /** The row, which must be one that `auth` would write as just this JSON. */
+  #decode(json: string): AnyRow {
+    const row = scanRow(new Scanner(json), TABLES.get(this.#table)!);
+    expect(encodeValue(row) === json);
+    expect(!hasEmptyPart(row) || declaredIn(this.#table) !== undefined);
+    return row;
+  }
 }
 
 function hasEmptyPart(row: AnyRow): boolean {
-  return (row as Names | null)?.size === 0 ||
-    row instanceof Map && [...row.values()].some(hasEmptyPart);
+  if (row instanceof Set) return row.size === 0;
+  if (!(row instanceof Map)) return false;
+  return row.size === 0 || row.values().some(hasEmptyPart);
 }
 
-/** Names in order. They are found quickest if they are asked for in order. */
+/** Names in order. They are found quickest if they are asked for in that order. */
 class SortedNames {
   readonly #names: string[] = [];
   #next = 0;
@@ -192,7 +234,10 @@ class SortedNames {
   }
 
   has(name: string): boolean {
-    if (this.#names[this.#next] === name) return ++this.#next > 0;
+    if (this.#names[this.#next] === name) {
+      this.#next++;
+      return true;
+    }
     if (this.#all?.size !== this.#names.length) {
       this.#all = new Set(this.#names);
     }

@@ -4,12 +4,9 @@ import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { Auth } from "../../lib/mod.ts";
 import { serialise } from "../../lib/state_file/layout.ts";
+import { LongRules } from "../../lib/state_file/long_rules.ts";
 import { parseState } from "../../lib/state_file/parse.ts";
-import {
-  decodeLazily,
-  decodeValue,
-  encodeValue,
-} from "../../lib/state_file/row.ts";
+import { decodeValue, encodeValue } from "../../lib/state_file/row.ts";
 import { vouchFor } from "../../lib/state_file/vouch.ts";
 import { attempt, history, mutations } from "../support/arbitrary.ts";
 import { projectFile, range, runs, Scratch, test } from "../support/harness.ts";
@@ -74,7 +71,7 @@ Deno.test("a search in a long row of rights finds what was written, as a parse d
       );
       const json = encodeValue(row);
       for (const operation of ["", ...asked, ...row.keys()]) {
-        assertEquals(decodeLazily(json).get(operation), row.get(operation));
+        assertEquals(new LongRules(json).get(operation), row.get(operation));
         assertEquals(decodeValue(json).get(operation), row.get(operation));
       }
     }),
