@@ -7,6 +7,7 @@ import { perTable, TABLES } from "../../policy/model/facts.ts";
 import * as system from "../../runtime/mod.ts";
 import type { FileStatus } from "../../runtime/mod.ts";
 import { layOut } from "../../state_file/layout.ts";
+import { Searches } from "../../state_file/search/searchable.ts";
 import { HISTORY_VERSION } from "../../state_file/version.ts";
 import { show } from "../../text/strings.ts";
 import type { Commit, Held, Store } from "../store.ts";
@@ -21,6 +22,7 @@ import type { State } from "./state.ts";
 /** The store in `state.json`, which any number of processes may share. */
 export class DiskStore implements Store {
   readonly #path: string;
+  #searches = new Searches();
   #state: State | undefined;
   /** Whether any later edit of `#state`'s file will show in the file's status. */
   #settled = false;
@@ -49,13 +51,13 @@ export class DiskStore implements Store {
   }
 
   latest(): Tables {
-    return this.#current().tables;
+    return this.#searches.over(this.#current().tables);
   }
 
   hold(): Held & { state: State } {
     const state = this.#current();
     state.hold();
-    const { tables } = state;
+    const tables = this.#searches.over(state.tables);
     return { state, tables, [Symbol.dispose]: () => state.release() };
   }
 
@@ -68,7 +70,8 @@ export class DiskStore implements Store {
   ): Promise<void> {
     return this.#write(async (locked, state) => {
       using history = HistoryFile.open(locked.path, () => state.tables, true);
-      const commit = change(state.tables, history !== undefined);
+      const tables = this.#searches.over(state.tables);
+      const commit = change(tables, history !== undefined);
       if (commit) await writeCommit(locked, state, commit, history);
     });
   }
@@ -104,6 +107,7 @@ export class DiskStore implements Store {
   }
 
   close(): void {
+    this.#searches = new Searches();
     this.#state?.release();
     this.#state = undefined;
   }
