@@ -1,11 +1,15 @@
 import { Accounts, type Refusal } from "./accounts/accounts.ts";
 import { AuthError } from "./error.ts";
 import { hashPassword } from "./password/secret.ts";
+import {
+  type EndOptions,
+  requireFunction,
+  requireNoEnd,
+} from "./policy/arguments.ts";
 import { hasEnds } from "./policy/check/expiry.ts";
 import type { Tables } from "./policy/model/facts.ts";
 import { Lease } from "./policy/lease.ts";
-import type { EndOptions, Operation, Policy } from "./policy/policy.ts";
-import { requireFunction, requireNoEnd } from "./policy/policy.ts";
+import type { Operation, Policy } from "./policy/policy.ts";
 import { Resolver } from "./policy/check/resolver.ts";
 import { Snapshot } from "./policy/snapshot.ts";
 import { type InfoOptions, PolicyView } from "./policy/view.ts";
@@ -21,9 +25,11 @@ import { requireTime } from "./text/time.ts";
 /**
  * Users, objects and the rights between them. It always answers from the latest
  * committed state, whichever process wrote it. A change is on disk when its
- * promise resolves. Failures are {@link AuthError}s.
+ * promise resolves. Failures are {@link AuthError}s. Give the application's
+ * operations as `Operations`, and a misspelt one does not compile.
  */
-export class Auth implements Disposable, AsyncDisposable {
+export class Auth<Operations extends string = string>
+  implements Disposable, AsyncDisposable {
   readonly #store: Store;
   readonly #queue: CommitQueue;
   readonly #accounts = new Accounts({
@@ -40,7 +46,9 @@ export class Auth implements Disposable, AsyncDisposable {
   }
 
   /** The policy in a folder, which is made at the first write. */
-  static open(dir: string = "./tables"): Auth {
+  static open<Operations extends string = string>(
+    dir: string = "./tables",
+  ): Auth<Operations> {
     if (typeof dir !== "string" || dir === "") {
       throw new AuthError("invalid_argument", "missing folder");
     }
@@ -53,12 +61,14 @@ export class Auth implements Disposable, AsyncDisposable {
   }
 
   /** An empty policy that is never saved. */
-  static inMemory(): Auth {
+  static inMemory<Operations extends string = string>(): Auth<Operations> {
     return new Auth(new MemoryStore());
   }
 
   /** @ignore For the stores that this module does not load. */
-  static over(store: Store): Auth {
+  static over<Operations extends string = string>(
+    store: Store,
+  ): Auth<Operations> {
     return new Auth(store);
   }
 
@@ -129,7 +139,7 @@ export class Auth implements Disposable, AsyncDisposable {
 
   /** Adds the right, creating the domain and the type. */
   addAccess(
-    operation: Operation,
+    operation: Operation<Operations>,
     domain: string,
     type: string,
     options?: EndOptions,
@@ -153,7 +163,7 @@ export class Auth implements Disposable, AsyncDisposable {
    * Whether the user may do the operation on the object. It is synchronous, so
    * that a forgotten `await` cannot grant.
    */
-  canAccess(operation: string, user: string, object: string): boolean {
+  canAccess(operation: Operations, user: string, object: string): boolean {
     return this.#resolverOf(this.#open().latest())
       .allows(operation, user, object);
   }
@@ -172,7 +182,7 @@ export class Auth implements Disposable, AsyncDisposable {
    * ```
    */
   update<Result>(
-    change: (policy: Policy) => Result,
+    change: (policy: Policy<Operations>) => Result,
     attribution?: Attribution,
   ): Promise<Result> {
     return this.#enqueue(() => change, attribution);
@@ -218,14 +228,21 @@ export class Auth implements Disposable, AsyncDisposable {
    * The policy as it is now, for reviews and for many checks in a row. Its time
    * stands still: at the present, or at a later time `at`.
    */
-  snapshot(options?: { at?: Date | undefined }): Snapshot {
+  snapshot(options?: { at?: Date | undefined }): Snapshot<Operations> {
     const { at } = optionsOf(options, ["at"]);
-    const time = at === undefined ? 0 : +requireTime(at);
+    const later = at === undefined
+      ? undefined
+      : Math.max(requireTime(at).getTime(), Date.now());
     const held = this.#open().hold();
-    const resolver = hasEnds(held.tables)
-      ? new Resolver(held.tables, Math.max(time, Date.now()))
-      : this.#resolverOf(held.tables);
-    return new Snapshot(new Lease(resolver, held));
+    if (!hasEnds(held.tables)) {
+      // No answer depends on the time, so it can share what checks have resolved.
+      return new Snapshot(
+        new Lease(this.#resolverOf(held.tables), held),
+        later,
+      );
+    }
+    const now = later ?? Date.now();
+    return new Snapshot(new Lease(new Resolver(held.tables, now), held), now);
   }
 
   /** Resolves when checks see all that was committed before this call. */
@@ -236,7 +253,7 @@ export class Auth implements Disposable, AsyncDisposable {
 
   /** Runs a synchronous function on a snapshot, straight after a {@link refresh}. */
   async review<Result>(
-    review: (view: Snapshot) => Result,
+    review: (view: Snapshot<Operations>) => Result,
     options?: { at?: Date | undefined },
   ): Promise<Result> {
     return await this.#open().read(() => {
@@ -267,9 +284,13 @@ export class Auth implements Disposable, AsyncDisposable {
     prepare: () => Change<Result> | Promise<Change<Result>>,
     attribution?: Attribution,
   ): Promise<Result> {
-    return this.#queue.add(() => this.#open() && prepare(), attribution);
+    return this.#queue.add(() => {
+      this.#open();
+      return prepare();
+    }, attribution);
   }
 
+  /** The store. Throws once this `Auth` is disposed of. */
   #open(): Store {
     if (!this.#closed) return this.#store;
     throw new AuthError("closed", "this Auth was disposed of");

@@ -33,7 +33,6 @@ export type {
 } from "./policy/review/explain.ts";
 export {
   ALL_OPERATIONS,
-  type EndOptions,
   type Operation,
   type Policy,
 } from "./policy/policy.ts";
@@ -45,8 +44,11 @@ export type {
   PolicyView,
   Right,
   Rule,
+  Share,
 } from "./policy/view.ts";
-export type { Finding } from "./policy/review/lint.ts";
-export type { Example, Preview } from "./policy/review/preview.ts";
+export type { EndOptions, RemoveOptions } from "./policy/arguments.ts";
+export type { ObjectOptions, PageOptions } from "./policy/review/lists.ts";
+export type { Finding } from "./policy/review/lint/lint.ts";
+export type { Example, Preview } from "./policy/review/dry_run/preview.ts";
 export type { Attribution, HistoryEntry } from "./store/history.ts";
 export type { Snapshot } from "./policy/snapshot.ts";

@@ -2,7 +2,7 @@
 import { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import type { Warn } from "../formats/warnings.ts";
-import type { Preview } from "../policy/review/preview.ts";
+import type { Preview } from "../policy/review/dry_run/preview.ts";
 import { giveUpNetwork } from "../runtime/mod.ts";
 import { requireAttribution } from "../store/history.ts";
 import { show } from "../text/strings.ts";

@@ -1,40 +1,39 @@
 import { AuthError } from "../error.ts";
 import { hashIn, type Secret } from "../password/secret.ts";
-import { optionsOf, requireGiven, requireName } from "../text/names.ts";
-import { requireFuture, requireTime } from "../text/time.ts";
-import type { Draft } from "./model/draft.ts";
-import {
-  add,
-  remove,
-  removeExpired,
-  removeNaming,
-  replaceAll,
-} from "./model/edit.ts";
-import { type Fact, type FactKind, isRule, KINDS } from "./model/facts.ts";
 import { parseState } from "../state_file/parse.ts";
-import { Lease } from "./lease.ts";
+import { requireGiven, requireName } from "../text/names.ts";
+import type { EndOptions, RemoveOptions } from "./arguments.ts";
+import {
+  endIn,
+  isRecursive,
+  requireFact,
+  requireFunction,
+  requireNamed,
+  requireNoEnd,
+} from "./arguments.ts";
 import { Resolver } from "./check/resolver.ts";
-import { ALL, isEmpty } from "./model/table.ts";
+import { Lease } from "./lease.ts";
+import type { Draft } from "./model/draft.ts";
+import { Editor } from "./model/edit.ts";
+import type { Fact, KindOf, Maps } from "./model/facts.ts";
+import { ALL } from "./model/table.ts";
 import { PolicyView } from "./view.ts";
 
 /** Stands in for an operation, to mean every one. No string can. */
 export const ALL_OPERATIONS: unique symbol = Symbol("all operations");
 
 /** The name of an operation, or all of them. */
-export type Operation = string | typeof ALL_OPERATIONS;
-
-/** How long a membership, a right or a grant holds. */
-export interface EndOptions {
-  /** A time to come. It replaces any earlier end; without it there is none. */
-  until?: Date | undefined;
-}
+export type Operation<Operations extends string = string> =
+  | Operations
+  | typeof ALL_OPERATIONS;
 
 /**
  * The policy inside one transaction. Checks and reviews see the changes made so
  * far. A change that fails has changed nothing. Adding what is there succeeds;
  * removing what is not there fails with a `no_such_…` code.
  */
-export class Policy extends PolicyView {
+export class Policy<Operations extends string = string>
+  extends PolicyView<Operations> {
   readonly #lease: Lease;
 
   /** @ignore */
@@ -45,12 +44,12 @@ export class Policy extends PolicyView {
 
   /** Adds any fact. A new user has no password, and an end may be past. */
   add(fact: Fact): void {
-    add(this.#edit(), requireFact(fact));
+    this.#edit((editor) => editor.add(requireFact(fact)));
   }
 
   /** Removes any fact, as its own method would. */
   remove(fact: Fact): void {
-    remove(this.#edit(), this.#lease.open().tables, requireFact(fact));
+    this.#edit((editor) => editor.remove(requireFact(fact)));
   }
 
   /** Adds a user. With `null` for a secret, the user cannot log in. */
@@ -58,7 +57,8 @@ export class Policy extends PolicyView {
     requireNoEnd(arguments[2]);
     requireName("user", user);
     if (this.hasUser(user)) throw new AuthError("user_exists");
-    this.#edit().users.set(user, secret === null ? null : hashIn(secret));
+    const hash = secret === null ? null : hashIn(secret);
+    this.#edit((editor) => editor.setHash(user, hash));
   }
 
   /** Replaces a user's password. */
@@ -66,7 +66,7 @@ export class Policy extends PolicyView {
     requireNoEnd(arguments[2]);
     requireGiven("user", user);
     if (!this.hasUser(user)) throw new AuthError("no_such_user");
-    this.#edit().users.set(user, hashIn(secret));
+    this.#edit((editor) => editor.setHash(user, hashIn(secret)));
   }
 
   /** Puts the user in the domain, creating the domain. */
@@ -88,7 +88,7 @@ export class Policy extends PolicyView {
 
   /** Adds the right, creating the domain and the type. */
   addAccess(
-    operation: Operation,
+    operation: Operation<Operations>,
     domain: string,
     type: string,
     options?: EndOptions,
@@ -97,19 +97,36 @@ export class Policy extends PolicyView {
   }
 
   /** Forbids it, whatever rights and grants say. Creates the domain and type. */
-  addDenial(operation: Operation, domain: string, type: string): void {
+  addDenial(
+    operation: Operation<Operations>,
+    domain: string,
+    type: string,
+  ): void {
     requireNoEnd(arguments[3]);
     this.add(rule("denial", operation, domain, type));
   }
 
   /** Lets that one user do it on that one object, which becomes known. */
   grant(
-    operation: Operation,
+    operation: Operation<Operations>,
     user: string,
     object: string,
     options?: EndOptions,
   ): void {
     this.add({ ...rule("grant", operation, user, object), ...endIn(options) });
+  }
+
+  /** Lets every user of the domain do it on that one object. Creates the domain. */
+  share(
+    operation: Operation<Operations>,
+    domain: string,
+    object: string,
+    options?: EndOptions,
+  ): void {
+    this.add({
+      ...rule("share", operation, domain, object),
+      ...endIn(options),
+    });
   }
 
   /** Keeps the user from logging in, and denies every check. */
@@ -131,9 +148,34 @@ export class Policy extends PolicyView {
     this.add({ kind: "typeNesting", names: [inner, outer] });
   }
 
-  /** Undoes one {@link setDomain}. */
-  unsetDomain(user: string, domain: string): void {
-    this.remove({ kind: "membership", names: [user, domain] });
+  /** Makes `outer` a role that includes `inner`: every rule for it covers `inner`. */
+  nestOperation(inner: Operations, outer: Operations): void {
+    requireNoEnd(arguments[2]);
+    this.add({ kind: "operationNesting", names: [inner, outer] });
+  }
+
+  /** Puts `inner` in the folder `outer`, whose grants, shares and types it gets. */
+  nestObject(inner: string, outer: string): void {
+    requireNoEnd(arguments[2]);
+    this.add({ kind: "objectNesting", names: [inner, outer] });
+  }
+
+  /** Takes the object out of all that it is directly in, and nests it in `outer`. */
+  moveObject(object: string, outer: string): void {
+    requireNoEnd(arguments[2]);
+    this.#edit((editor) => editor.move(object, outer));
+  }
+
+  /**
+   * Undoes one {@link setDomain}. With `recursive`, it also takes the user out of
+   * every domain nested in this one, and fails only if the user was in none.
+   */
+  unsetDomain(user: string, domain: string, options?: RemoveOptions): void {
+    if (isRecursive(options)) {
+      this.#edit((editor) => editor.leaveTree(user, domain));
+    } else {
+      this.remove({ kind: "membership", names: [user, domain] });
+    }
   }
 
   /** Undoes one {@link setType}. */
@@ -156,19 +198,56 @@ export class Policy extends PolicyView {
     this.remove({ kind: "typeNesting", names: [inner, outer] });
   }
 
+  /** Undoes one {@link nestOperation}. */
+  unnestOperation(inner: Operations, outer: Operations): void {
+    this.remove({ kind: "operationNesting", names: [inner, outer] });
+  }
+
+  /** Undoes one {@link nestObject}. */
+  unnestObject(inner: string, outer: string): void {
+    this.remove({ kind: "objectNesting", names: [inner, outer] });
+  }
+
   /** Removes one right. */
-  removeAccess(operation: Operation, domain: string, type: string): void {
+  removeAccess(
+    operation: Operation<Operations>,
+    domain: string,
+    type: string,
+  ): void {
     this.remove(rule("right", operation, domain, type));
   }
 
   /** Removes one denial. */
-  removeDenial(operation: Operation, domain: string, type: string): void {
+  removeDenial(
+    operation: Operation<Operations>,
+    domain: string,
+    type: string,
+  ): void {
     this.remove(rule("denial", operation, domain, type));
   }
 
   /** Undoes one {@link grant}. */
-  revoke(operation: Operation, user: string, object: string): void {
+  revoke(operation: Operation<Operations>, user: string, object: string): void {
     this.remove(rule("grant", operation, user, object));
+  }
+
+  /**
+   * Removes all of the user's grants on the object, if there are any. With
+   * `recursive`, also those on everything inside it.
+   */
+  revokeAll(user: string, object: string, options?: RemoveOptions): void {
+    this.#edit((editor) =>
+      editor.revokeAll(user, object, isRecursive(options))
+    );
+  }
+
+  /** Undoes one {@link share}. */
+  unshare(
+    operation: Operation<Operations>,
+    domain: string,
+    object: string,
+  ): void {
+    this.remove(rule("share", operation, domain, object));
   }
 
   /** Undoes {@link suspendUser}. */
@@ -178,7 +257,7 @@ export class Policy extends PolicyView {
 
   /** Removes the facts that have expired. No answer depends on it. */
   removeExpired(): void {
-    removeExpired(this.#edit(), this.#lease.open().clock.now);
+    this.#edit((editor) => editor.removeExpired());
   }
 
   /** Removes the user, with the password, memberships and grants. */
@@ -186,20 +265,29 @@ export class Policy extends PolicyView {
     this.remove({ kind: "user", names: [user] });
   }
 
-  /** Removes the grants on the object, and its types by name. Patterns stay. */
-  removeObject(object: string): void {
-    requireGiven("object", object);
-    const draft = this.#edit();
-    const { objects, grants } = this.#lease.open().tables;
-    if (!objects.get(object) && isEmpty(grants.get(object) ?? new Map())) {
-      throw new AuthError("no_such_object");
+  /**
+   * Removes the object's grants, shares, types by name and links to its folders.
+   * Patterns stay. One that contains others fails with `not_empty`, unless
+   * `recursive` removes all that is nested only in what is removed.
+   */
+  removeObject(object: string, options?: RemoveOptions): void {
+    if (isRecursive(options)) {
+      this.#edit((editor) => editor.removeTree("object", object));
+    } else {
+      this.#edit((editor) => editor.removeObject(object));
     }
-    removeNaming(draft, "object", object);
   }
 
-  /** Removes the domain and all that names it, its denials too. */
-  removeDomain(domain: string): void {
-    this.remove({ kind: "domain", names: [domain] });
+  /**
+   * Removes the domain and all that names it, its denials too. With `recursive`,
+   * also the domains that are nested only in what is removed.
+   */
+  removeDomain(domain: string, options?: RemoveOptions): void {
+    if (isRecursive(options)) {
+      this.#edit((editor) => editor.removeTree("domain", domain));
+    } else {
+      this.remove({ kind: "domain", names: [domain] });
+    }
   }
 
   /** Removes the type and all that names it, its denials too. */
@@ -207,31 +295,32 @@ export class Policy extends PolicyView {
     this.remove({ kind: "type", names: [type] });
   }
 
-  /** Makes the policy exactly that of a state file, as from {@link backup}. */
-  restore(stateFile: Uint8Array): void {
-    if (!(stateFile instanceof Uint8Array)) {
-      throw new AuthError(
-        "invalid_argument",
-        "restore takes the bytes of a state file",
-      );
-    }
-    let tables;
-    try {
-      tables = parseState(stateFile);
-    } catch (error) {
-      // The fault is in what was given, and not in the state.
-      throw error instanceof AuthError
-        ? new AuthError("invalid_input", error.message)
-        : error;
-    }
-    replaceAll(this.#edit(), tables);
+  /**
+   * Gives every fact that names `old` the new name instead. Fails with
+   * `name_exists` if that is in use. A renamed user's stamps end.
+   */
+  rename(
+    entity: "user" | "domain" | "type" | "object",
+    old: string,
+    name: string,
+  ): void {
+    this.#edit((editor) => editor.rename(requireNamed(entity), old, name));
   }
 
-  /** The tables for one change. What was resolved from them is forgotten. */
-  #edit(): Draft {
+  /** Makes the policy exactly that of a state file, as from {@link backup}. */
+  restore(stateFile: Uint8Array): void {
+    const tables = tablesIn(stateFile);
+    this.#edit((editor) => editor.replaceAll(tables));
+  }
+
+  /** Makes one change, and then forgets all that was resolved before it. */
+  #edit(change: (editor: Editor) => void): void {
     const resolver = this.#lease.open();
-    resolver.forget();
-    return resolver.stored as Draft;
+    try {
+      change(new Editor(resolver.stored as Draft, resolver.clock));
+    } finally {
+      resolver.forget();
+    }
   }
 }
 
@@ -249,41 +338,26 @@ export function runChange<Result>(
   throw new AuthError("invalid_argument", "update takes no async function");
 }
 
-/** Refuses anything else where a function is needed. */
-export function requireFunction<Value>(value: Value): Value {
-  if (typeof value === "function") return value;
-  throw new AuthError("invalid_argument", "the argument must be a function");
-}
-
-function rule(kind: FactKind, operation: Operation, ...names: string[]): Fact {
+function rule(
+  kind: KindOf<"rule">,
+  operation: Operation,
+  ...names: string[]
+): Fact {
   return operation === ALL_OPERATIONS
     ? { kind, names: [ALL, ...names], all: true }
     : { kind, names: [operation, ...names] };
 }
 
-function endIn(options: EndOptions | undefined): { until?: Date } {
-  const { until } = optionsOf(options, ["until"]);
-  return until === undefined ? {} : { until: requireFuture(until) };
-}
-
-/** Without type checks, an end can be passed where it would be dropped. */
-export function requireNoEnd(extra: EndOptions | undefined): void {
-  if (extra?.until === undefined && !(extra instanceof Date)) return;
-  throw new AuthError(
-    "invalid_argument",
-    "only a membership, a right or a grant can have an end",
-  );
-}
-
-function requireFact(fact: Fact): Fact {
-  const { kind, names, all, until } = optionsOf(fact) as Fact;
-  const isWhole = Object.hasOwn(KINDS, kind) && Array.isArray(names) &&
-    names.length === KINDS[kind].path.length &&
-    (!all || isRule(kind) && names[0] === ALL) &&
-    (until === undefined || KINDS[kind].ends && requireTime(until));
-  if (isWhole) return fact;
-  throw new AuthError(
-    "invalid_argument",
-    "the fact has an unknown kind, or names or an end that its kind cannot have",
-  );
+function tablesIn(stateFile: Uint8Array): Maps {
+  if (!(stateFile instanceof Uint8Array)) {
+    const message = "restore takes the bytes of a state file";
+    throw new AuthError("invalid_argument", message);
+  }
+  try {
+    return parseState(stateFile);
+  } catch (error) {
+    if (!(error instanceof AuthError)) throw error;
+    // The fault is in what was given, and not in the state.
+    throw new AuthError("invalid_input", error.message);
+  }
 }

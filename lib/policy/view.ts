@@ -1,25 +1,27 @@
 import { AuthError } from "../error.ts";
 import { type Secret, secretFor } from "../password/secret.ts";
-import { stampHolds } from "./check/session.ts";
+import { serialise } from "../state_file/layout.ts";
 import { type Entity, optionsOf, requireGiven } from "../text/names.ts";
 import { sorted } from "../text/strings.ts";
-import { explain, type Explanation } from "./review/explain.ts";
-import { type Fact, type FactKind, KINDS } from "./model/facts.ts";
-import { factsIn, factsNaming, inOrder } from "./model/find.ts";
-import { serialise } from "../state_file/layout.ts";
+import { pageIn, requireFact, requireQuery } from "./arguments.ts";
+import { below } from "./check/nesting.ts";
+import { OTHER_OPERATION } from "./check/resolver.ts";
+import { stampHolds } from "./check/session.ts";
 import type { Lease } from "./lease.ts";
-import { type Finding, lint } from "./review/lint.ts";
+import { type Fact, type FactKind, KINDS } from "./model/facts.ts";
+import { factsIn, factsNaming, inOrder, lookUp } from "./model/find.ts";
+import { holding, namesIn } from "./model/table.ts";
+import { explain, type Explanation } from "./review/explain.ts";
+import { knownObjects, objectsOf } from "./review/known.ts";
+import { type Finding, lint } from "./review/lint/lint.ts";
+import type { ObjectOptions, PageOptions } from "./review/lists.ts";
 import {
-  allowsOthers,
-  knownObjects,
   objectsAllowed,
-  objectsOf,
   operationsAllowed,
   patternsAllowed,
   usersAllowed,
 } from "./review/lists.ts";
-import { below } from "./check/nesting.ts";
-import { holding, namesIn } from "./model/table.ts";
+import { rulesOn } from "./review/rules.ts";
 
 /** How far the four `…Info` methods look. */
 export interface InfoOptions {
@@ -38,7 +40,7 @@ export interface FactOptions {
   expired?: boolean;
 }
 
-/** What rights, denials and grants have in common. */
+/** What rights, denials, grants and shares have in common. */
 export interface Rule {
   /** Empty for all operations. */
   operation: string;
@@ -56,6 +58,14 @@ export interface Grant extends Rule {
   object: string;
 }
 
+/** What the users of a domain may do on one object. */
+export interface Share extends Rule {
+  /** Whose users may do it. */
+  domain: string;
+  /** On what. */
+  object: string;
+}
+
 /** What the users of a domain may do, or may not, on the objects of a type. */
 export interface Right extends Rule {
   /** Whose users may do it. */
@@ -66,9 +76,10 @@ export interface Right extends Rule {
 
 /**
  * Checks and reviews of one policy. Every list is sorted by code point, has no
- * duplicates, and is the caller's to keep.
+ * duplicates, and is the caller's to keep. `Operations` are those that the
+ * application may ask about.
  */
-export class PolicyView {
+export class PolicyView<Operations extends string = string> {
   readonly #lease: Lease;
 
   /** @ignore */
@@ -80,14 +91,19 @@ export class PolicyView {
   facts(kind: FactKind, options?: FactOptions): Fact[] {
     const { naming, expired } = optionsOf(options, ["naming", "expired"]);
     const tables = this.#lease.open()[expired ? "stored" : "tables"];
-    if (!Object.hasOwn(KINDS, kind) || naming && !Array.isArray(naming[1])) {
-      throw new AuthError("invalid_argument", "unknown kind of fact or name");
-    }
+    requireQuery(kind, naming);
     return inOrder(
       naming
         ? factsNaming(tables, kind, naming[0], new Set(naming[1]))
         : factsIn(kind, tables[KINDS[kind].table]),
     );
+  }
+
+  /** Whether that very fact is there and has not expired, whatever its end. */
+  has(fact: Fact): boolean {
+    const found = lookUp(this.#lease.open().tables, requireFact(fact));
+    // An empty operation must not pass for all of them.
+    return found !== undefined && Boolean(found.all) === Boolean(fact.all);
   }
 
   /** Whether there is such a user. */
@@ -110,12 +126,12 @@ export class PolicyView {
   }
 
   /** Whether the user may do the operation on the object. */
-  canAccess(operation: string, user: string, object: string): boolean {
+  canAccess(operation: Operations, user: string, object: string): boolean {
     return this.#lease.open().allows(operation, user, object);
   }
 
   /** The answer of {@link canAccess}, with its reason. */
-  explain(operation: string, user: string, object: string): Explanation {
+  explain(operation: Operations, user: string, object: string): Explanation {
     return explain(this.#lease.open(), operation, user, object);
   }
 
@@ -132,12 +148,10 @@ export class PolicyView {
   typeInfo(type: string, options?: InfoOptions): string[] {
     const { direct } = optionsOf(options);
     requireGiven("type", type);
-    const resolver = this.#lease.open();
-    const { objects, types } = resolver.tables;
+    const { tables } = this.#lease.open();
     const own = new Set([type]);
-    return sorted(
-      direct ? holding(objects, own) : objectsOf(resolver, below(types, own)),
-    );
+    if (direct) return sorted(holding(tables.objects, own));
+    return sorted(objectsOf(tables, below(tables.types, own)));
   }
 
   /** The user's domains. Fails with `no_such_user`. */
@@ -159,7 +173,7 @@ export class PolicyView {
     const resolver = this.#lease.open();
     const { objects } = resolver.tables;
     return sorted(
-      direct ? objects.get(object) ?? [] : resolver.targetOf(object).types,
+      direct ? objects.get(object) ?? [] : resolver.typesOf(object),
     );
   }
 
@@ -173,9 +187,9 @@ export class PolicyView {
     return sorted(namesIn(this.#lease.open().tables.domains));
   }
 
-  /** Every known object: those with a type by name, or with a grant. */
+  /** Every known object: those with a type by name, a grant, a share or a nesting. */
   listObjects(): string[] {
-    return sorted(knownObjects(this.#lease.open()));
+    return sorted(knownObjects(this.#lease.open().tables));
   }
 
   /** Every type, empty ones too. */
@@ -198,19 +212,34 @@ export class PolicyView {
     return this.#items("grant");
   }
 
+  /** Every share, by operation, then domain, then object. */
+  listShares(): Share[] {
+    return this.#items("share");
+  }
+
   /** Every pattern with each type that it gives. */
   listPatterns(): { pattern: string; type: string }[] {
     return this.#items("pattern");
   }
 
-  /** Each user for whom {@link canAccess} says yes. */
-  whichUsers(operation: string, object: string): string[] {
-    return sorted(usersAllowed(this.#lease.open(), operation, object));
+  /** Each user for whom {@link canAccess} says yes, or one page of them. */
+  whichUsers(
+    operation: Operations,
+    object: string,
+    options?: PageOptions,
+  ): string[] {
+    const page = pageIn(options, ["limit", "after"]);
+    return usersAllowed(this.#lease.open(), operation, object, page);
   }
 
-  /** Each known object for which {@link canAccess} says yes. */
-  whichObjects(operation: string, user: string): string[] {
-    return sorted(objectsAllowed(this.#lease.open(), operation, user));
+  /** Each known object for which {@link canAccess} says yes, or one page of them. */
+  whichObjects(
+    operation: Operations,
+    user: string,
+    options?: ObjectOptions,
+  ): string[] {
+    const page = pageIn(options, ["limit", "after", "within"]);
+    return objectsAllowed(this.#lease.open(), operation, user, page);
   }
 
   /**
@@ -218,22 +247,31 @@ export class PolicyView {
    * instead those that a denial may cut into.
    */
   whichPatterns(
-    operation: string,
+    operation: Operations,
     user: string,
     options?: { partly?: boolean },
   ): string[] {
     const found = patternsAllowed(this.#lease.open(), operation, user);
-    return sorted(optionsOf(options).partly ? found.partly : found.whole);
+    return optionsOf(options).partly ? found.partly : found.whole;
   }
 
-  /** Each operation that the policy names for which {@link canAccess} says yes. */
+  /** Each operation or role of the policy for which {@link canAccess} says yes. */
   whichOperations(user: string, object: string): string[] {
     return operationsAllowed(this.#lease.open(), user, object);
   }
 
   /** Whether {@link canAccess} says yes to operations that the policy never names. */
   allowsOtherOperations(user: string, object: string): boolean {
-    return allowsOthers(this.#lease.open(), user, object);
+    return this.#lease.open().allows(OTHER_OPERATION, user, object);
+  }
+
+  /**
+   * The grants, then the shares, rights and denials that bear on the object, its
+   * own and those that it inherits.
+   */
+  whichRules(object: string): Fact[] {
+    requireGiven("object", object);
+    return rulesOn(this.#lease.open(), object);
   }
 
   /** What is probably a mistake. A sound policy has nothing. */
@@ -251,7 +289,7 @@ export class PolicyView {
     const { fields } = KINDS[kind];
     return this.facts(kind).map(({ names, all, until }) => {
       const item: Record<string, unknown> = {};
-      fields.forEach((field, at) => item[field] = names[at]);
+      for (const [at, field] of fields.entries()) item[field] = names[at];
       if (all) item.all = all;
       if (until) item.until = until;
       return item as Item;

@@ -8,7 +8,7 @@
  * what is wrong with it.
  */
 import { AuthError } from "../error.ts";
-import { findCycle } from "../policy/check/nesting.ts";
+import { findCycle } from "../policy/model/cycles.ts";
 import type { AnyRow, TableName } from "../policy/model/facts.ts";
 import {
   declaredIn,

@@ -1,7 +1,8 @@
 import { AuthError } from "../error.ts";
+import { requireFunction } from "../policy/arguments.ts";
 import { commandsFor } from "../policy/model/changes.ts";
 import { absorb, type Draft, draftOf } from "../policy/model/draft.ts";
-import { type Policy, requireFunction, runChange } from "../policy/policy.ts";
+import { type Policy, runChange } from "../policy/policy.ts";
 import { type Attribution, linesFor, requireAttribution } from "./history.ts";
 import type { Store } from "./store.ts";
 

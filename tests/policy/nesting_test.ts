@@ -1,20 +1,21 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
-import { above, CycleGuard } from "../../lib/policy/check/nesting.ts";
+import { above } from "../../lib/policy/check/nesting.ts";
+import { requireNoCycle } from "../../lib/policy/model/cycles.ts";
+import { MemoryTable } from "../../lib/store/memory/memory_table.ts";
 import { range, seeded } from "../support/harness.ts";
 
 /** A table of parents that counts its look-ups, and a way to add a link. */
-function guarded(size) {
-  const parents = new Map(range(size + 1).map((at) => [at, new Set()]));
+function guarded() {
+  const parents = new MemoryTable();
   const table = {
     lookups: 0,
     get: (name) => (table.lookups++, parents.get(name)),
-    [Symbol.iterator]: () => parents.entries(),
+    mentioning: (names) => (table.lookups++, parents.mentioning(names)),
   };
-  const guard = new CycleGuard(table);
   const link = (inner, outer) => {
-    guard.admit(inner, outer);
-    parents.get(inner).add(outer);
+    requireNoCycle(table, inner, outer);
+    parents.set(inner, new Set(parents.get(inner)).add(outer));
   };
   return { parents, table, link };
 }
@@ -30,20 +31,20 @@ Deno.test("a chain costs a few look-ups a link, in any order", () => {
       links.toSorted((a, b) => a % 2 - b % 2 || b - a),
     ]
   ) {
-    const { table, link } = guarded(links.length);
-    for (const at of order) link(at, at + 1);
-    assert(table.lookups < 10 * links.length, `${table.lookups}`);
+    const { table, link } = guarded();
+    for (const at of order) link(`${at}`, `${at + 1}`);
+    assert(table.lookups < 25 * links.length, `${table.lookups}`);
   }
 });
 
 Deno.test("just the links that close a cycle are refused, after removals too", () => {
   const random = seeded(11);
-  const pick = () => Math.floor(random() * 200);
-  const { parents, link } = guarded(200);
+  const pick = () => `${Math.floor(random() * 200)}`;
+  const { parents, link } = guarded();
   let cycles = 0;
   for (const _ of range(5000)) {
     const [inner, outer] = [pick(), pick()];
-    if (random() < 0.2) parents.get(pick()).clear();
+    if (random() < 0.2) parents.set(pick(), undefined);
     const closes = above(parents, [outer]).has(inner);
     let refused = false;
     try {

@@ -1,7 +1,9 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { overlapping, PatternIndex } from "../../lib/policy/check/pattern.ts";
+import { PatternIndex } from "../../lib/policy/check/pattern.ts";
+import { cutBy } from "../../lib/policy/review/overlap.ts";
+import { samplesOf } from "../../lib/policy/review/samples.ts";
 import { ROOT, runs, test } from "../support/harness.ts";
 import { naiveMatch } from "../support/model.ts";
 
@@ -57,26 +59,59 @@ Deno.test("a pattern that would make a backtracker hang gets its answer", () => 
   }
 });
 
-Deno.test("two patterns overlap just when some name matches both", async () => {
-  const pattern = fc.string({
-    unit: fc.constantFrom("a", "b", "/", "*", "**", "?"),
-    minLength: 1,
-    maxLength: 3,
-  });
-  const namesOf = (length) =>
-    length === 0 ? [""] : [
-      "",
-      ...namesOf(length - 1).flatMap((name) => [..."ab/"].map((c) => c + name)),
-    ];
-  const names = namesOf(5);
-  await fc.assert(
-    fc.property(pattern, pattern, (a, b) => {
-      const index = new PatternIndex([a, b]);
-      assertEquals(
-        overlapping([a], [b]).has(a),
-        names.some((name) => index.matching(name).length === 2),
+const SHORT_PATTERN = fc.string({
+  unit: fc.constantFrom("a", "b", "/", "*", "**", "?"),
+  minLength: 1,
+  maxLength: 3,
+});
+
+/** Every name of up to so many of these characters, the empty one too. */
+function namesOf(chars, length) {
+  if (length === 0) return [""];
+  const shorter = namesOf(chars, length - 1);
+  return ["", ...shorter.flatMap((name) => [...chars].map((c) => c + name))];
+}
+
+const merged = (name) => name.replace(/\/+/g, "/");
+
+Deno.test("a denial cuts into a pattern just when some name matches both", () => {
+  const names = namesOf("ab/", 6);
+  fc.assert(
+    fc.property(SHORT_PATTERN, SHORT_PATTERN, (allowed, denied) => {
+      const isCut = names.some((name) =>
+        matches(allowed, name) &&
+        (matches(denied, name) || matches(denied, merged(name)))
       );
+      assertEquals(cutBy([allowed], [denied], []).has(allowed), isCut);
     }),
-    runs(1000),
+    runs(500),
+  );
+});
+
+Deno.test("a pattern's samples show every combination of patterns that its matches have", () => {
+  const names = namesOf("ab/x", 5).slice(1);
+  fc.assert(
+    fc.property(
+      fc.array(SHORT_PATTERN, { minLength: 1, maxLength: 4 }),
+      (all) => {
+        const index = new PatternIndex(all);
+        const [pattern, ...others] = all;
+        const matching = (name) =>
+          [name, merged(name)].map((form) => index.matching(form).sort());
+        const combinations = (names) =>
+          new Set(
+            names.map(matching).filter((found) =>
+              found.flat().includes(pattern)
+            )
+              .map((found) => JSON.stringify(found)),
+          );
+        const samples = [...samplesOf(pattern, others)];
+        assert(combinations(names).isSubsetOf(combinations(samples)));
+        assert(
+          samples.every((name) => matching(name).flat().includes(pattern)),
+        );
+      },
+    ),
+    runs(200),
   );
 });

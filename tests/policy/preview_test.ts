@@ -53,7 +53,8 @@ Deno.test("gains and loses are just the users whose answers turn in the model", 
               objects.some((o) => turns(op, user, o))
             )
           );
-          for (const examples of [forward[list], back[undone]]) {
+          for (const all of [forward[list], back[undone]]) {
+            const examples = all.filter(({ pattern }) => !pattern);
             assertEquals(examples.map(({ user }) => user), expected);
             for (const { operation, user, object } of examples) {
               assert(

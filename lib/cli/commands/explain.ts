@@ -6,7 +6,7 @@ import {
   linksOf,
 } from "../../policy/review/explain.ts";
 import type { Fact, FactKind } from "../../policy/model/facts.ts";
-import { hasDotSegment } from "../../policy/check/pattern.ts";
+import { hasDotSegment } from "../../policy/check/slashes.ts";
 import type { Snapshot } from "../../policy/snapshot.ts";
 import type { Naming } from "../../policy/view.ts";
 import { figure, quoteWords, show, sorted } from "../../text/strings.ts";

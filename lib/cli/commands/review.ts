@@ -1,7 +1,7 @@
 /** What reviewers use: `--dry-run`, `History`, `Lint` and `Export dot`. */
 import { AuthError } from "../../error.ts";
 import { toDot } from "../../formats/dot/export.ts";
-import type { Preview } from "../../policy/review/preview.ts";
+import type { Preview } from "../../policy/review/dry_run/preview.ts";
 import type { Snapshot } from "../../policy/snapshot.ts";
 import { quoteWords } from "../../text/strings.ts";
 import { type Answer, document, failure, list } from "../answer.ts";

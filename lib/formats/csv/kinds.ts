@@ -78,6 +78,16 @@ const CSV_KINDS: Record<FactKind, CsvKind> = {
   domain: inTableOf("domainNesting"),
   typeNesting: nesting("typeNesting", "type", { declares: "type" }),
   type: inTableOf("typeNesting"),
+  operationNesting: link("operationNesting", ["operation", "parent"]),
+  objectNesting: link("objectNesting", ["object", "parent"]),
+  share: {
+    read: {
+      required: ["operation", "domain", "object"],
+      optional: ["all_operations", "until"],
+      factsIn: (cells) => [ruleIn(cells, "share", "domain", "object")],
+    },
+    written: { columns: ["operation", "domain", "object"] },
+  },
 };
 
 /** The shapes of table that can be imported, by the kind that they are for. */

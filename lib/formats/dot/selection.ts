@@ -1,7 +1,8 @@
 /** Chooses the facts that a graph shows. */
 import { AuthError } from "../../error.ts";
 import { above } from "../../policy/check/nesting.ts";
-import { hasDotSegment, PatternIndex } from "../../policy/check/pattern.ts";
+import { PatternIndex } from "../../policy/check/pattern.ts";
+import { hasDotSegment } from "../../policy/check/slashes.ts";
 import { type Fact, type FactKind, KINDS } from "../../policy/model/facts.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import type { Entity } from "../../text/names.ts";

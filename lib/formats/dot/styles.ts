@@ -38,6 +38,9 @@ export const DRAWINGS: Record<FactKind, Drawing> = {
   grant: { inWhole: false, edge: ALLOWS },
   // It changes the look of the user's node.
   suspension: { inWhole: false },
+  operationNesting: { inWhole: false },
+  objectNesting: { inWhole: false, edge: INWARD },
+  share: { inWhole: false, edge: ALLOWS },
 };
 
 /** The attributes of a node, by what it stands for. */

@@ -22,6 +22,9 @@ const TREATMENTS: Record<FactKind, Relationship | { without: string }> = {
   domain:        { without: "SpiceDB knows a name only by its relationships" },
   type:          { without: "SpiceDB knows a name only by its relationships" },
   pattern:       { without: "the export is refused" },
+  operationNesting: { without: "the export is refused" },
+  objectNesting: { without: "the export is refused" },
+  share:         { without: "the export is refused" },
   suspension:    { without: "the user's own facts are left out" },
   membership:    ([user, domain]) => `domain:${domain}#member@user:${user}`,
   domainNesting: ([inner, outer]) => `domain:${outer}#member@domain:${inner}#member`,
@@ -39,6 +42,10 @@ export function toSpiceDb(view: PolicyView): string[] {
       "patterns_exist",
       "SpiceDB has no patterns; replace those of ListPatterns with SetType first",
     );
+  }
+  for (const kind of ["operationNesting", "objectNesting", "share"] as const) {
+    if (view.facts(kind).length === 0) continue;
+    throw new AuthError("invalid_input", `this export cannot hold a ${kind}`);
   }
   const all = (Object.keys(TREATMENTS) as FactKind[])
     .filter((kind) => typeof TREATMENTS[kind] === "function")

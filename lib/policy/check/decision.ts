@@ -1,68 +1,88 @@
-/** The one decision. Checks, explanations and reviews all come through here. */
-import { isName } from "../../text/names.ts";
-import { ALL, type Names, type Rules } from "../model/table.ts";
+/** The one decision. Only the resolver calls it, and all else asks the resolver. */
+import type { KindOf } from "../model/facts.ts";
+import type { Names, Rules } from "../model/table.ts";
 
-/** A domain with its rights, or with its denials. */
-export interface Holder {
-  readonly domain: string;
+/** A row of rules, with its members for all operations looked up beforehand. */
+export interface RuleRow {
   readonly rules: Rules;
-  /** The types on which it has all operations. */
   readonly all: Names | undefined;
 }
 
-/** What bears on a user. */
+/** What bears on a user: the domains, and their rights and denials. */
 export interface Subject {
   readonly suspended: boolean;
-  readonly rights: readonly Holder[];
-  readonly denials: readonly Holder[];
-}
-
-/** What bears on an object. */
-export interface Target {
-  readonly types: readonly string[];
-  /** Those, and the types that a `..` in its name keeps from it. */
-  readonly deniable: readonly string[];
-  readonly grants: Rules | undefined;
+  readonly domains: readonly string[];
+  readonly rights: readonly RuleRow[];
+  readonly denials: readonly RuleRow[];
 }
 
 /**
- * Allowed when the user is not suspended, no denial applies, and a right or a
- * grant applies. Gives what decides; without any of these, the answer is no.
+ * What bears on an object, as a linked list: an entry for the object and one for
+ * each object that it is nested in, leaving out those that add nothing.
+ */
+export interface Target {
+  readonly object: string;
+  readonly types: readonly string[];
+  /** Those types, and the ones that count for denials only. */
+  readonly deniable: readonly string[];
+  readonly grants: RuleRow | undefined;
+  readonly shares: RuleRow | undefined;
+  readonly next: Target | undefined;
+}
+
+/** The kind of fact that decides a check. Without one, the answer is no. */
+export type Verdict = KindOf<"rule"> | "suspension" | undefined;
+
+/**
+ * A check is allowed when the user is not suspended, no denial applies, and a
+ * right, a share or a grant applies. `operations` are the one that is asked about
+ * and all that it is nested in. Grants come last, so every verdict but `grant` and
+ * none is the same for all users of the same domains.
  */
 export function decide(
-  { suspended, denials, rights }: Subject,
+  operations: readonly string[],
   user: string,
-  operation: string,
-  { types, deniable, grants }: Target,
-): "suspension" | "denial" | "right" | "grant" | undefined {
-  if (operation === ALL) return undefined;
+  { suspended, domains, rights, denials }: Subject,
+  target: Target,
+): Verdict {
   if (suspended) return "suspension";
-  if (denials.length > 0 && holderOf(denials, operation, deniable)) {
-    return "denial";
-  }
-  if (holderOf(rights, operation, types)) return "right";
-  if (grants?.get(operation)?.has(user)) return "grant";
-  if (grants?.get(ALL)?.has(user) && isName(operation)) return "grant";
-  return undefined;
-}
-
-/** The first of the domains that has a rule for the operation on such a type. */
-export function holderOf(
-  holders: readonly Holder[],
-  operation: string,
-  types: readonly string[],
-): Holder | undefined {
-  for (const holder of holders) {
-    const named = holder.rules.get(operation);
-    if (named && hasAny(named, types)) return holder;
-    if (holder.all && hasAny(holder.all, types) && isName(operation)) {
-      return holder;
+  for (let at: Target | undefined = target; at; at = at.next) {
+    for (const row of denials) {
+      if (applies(row, operations, at.deniable)) return "denial";
     }
   }
+  for (let at: Target | undefined = target; at; at = at.next) {
+    for (const row of rights) {
+      if (applies(row, operations, at.types)) return "right";
+    }
+    if (at.shares && applies(at.shares, operations, domains)) return "share";
+  }
+  for (let at: Target | undefined = target; at; at = at.next) {
+    if (at.grants && applies(at.grants, operations, [user])) return "grant";
+  }
   return undefined;
 }
 
-function hasAny(names: Names, types: readonly string[]): boolean {
-  for (const type of types) if (names.has(type)) return true;
+/** Whether the verdict lets the user in. */
+export function isAllowed(verdict: Verdict): boolean {
+  return verdict === "right" || verdict === "share" || verdict === "grant";
+}
+
+/** Whether the row has a rule for one of the operations and one of the members. */
+function applies(
+  { rules, all }: RuleRow,
+  operations: readonly string[],
+  members: readonly string[],
+): boolean {
+  if (members.length === 0) return false;
+  for (const operation of operations) {
+    const named = rules.get(operation);
+    if (named && hasAny(named, members)) return true;
+  }
+  return all !== undefined && hasAny(all, members);
+}
+
+function hasAny(names: Names, members: readonly string[]): boolean {
+  for (const member of members) if (names.has(member)) return true;
   return false;
 }

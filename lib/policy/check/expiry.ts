@@ -1,25 +1,34 @@
-/** The tables at one moment: without the facts that have ended by then. */
+/**
+ * The tables at one moment. A fact may have an end, which is the time at which it
+ * expires. It stays stored after that, and is hidden here.
+ */
+import { getOrInsert } from "../../collections/maps.ts";
 import { type AnyRow, perTable, type Tables } from "../model/facts.ts";
-import {
-  mentioning,
-  type Names,
-  startingWith,
-  type Table,
-} from "../model/table.ts";
+import type { Names, Table } from "../model/table.ts";
+import { isRules, mentioning, startingWith } from "../model/table.ts";
 
 /** Whether any fact in the tables may have an end. */
 export function hasEnds(tables: Tables): boolean {
   return Object.values(tables).some((table) => table.hasEnds);
 }
 
+/** Whether some fact in the row has an end. */
+export function rowHasEnds(row: AnyRow | undefined): boolean {
+  if (!row || typeof row !== "object") return false;
+  if (!isRules(row)) return row.ends !== undefined;
+  for (const [, names] of row) if (names.ends) return true;
+  return false;
+}
+
 /** A moment, and for how long what was read at it stays true. */
 export class Clock {
   #now: number | undefined;
   /** The first end still to come among the rows that were read. */
-  #next = Infinity;
-  #seen: WeakMap<object, AnyRow | undefined> | undefined;
+  #nextEnd = Infinity;
+  /** Each row with ends that was read, and what is left of it. */
+  #unexpired: WeakMap<Names, Names | undefined> | undefined;
 
-  /** Without a time, it is read when the first end is met. */
+  /** Without a time, it reads the system's when it meets the first end. */
   constructor(now?: number) {
     this.#now = now;
   }
@@ -30,18 +39,18 @@ export class Clock {
 
   /** Moves to the present. Says whether all that was read still holds. */
   tick(): boolean {
-    const [before, now] = [this.#now ?? 0, Date.now()];
-    this.#now = now;
-    return before <= now && now < this.#next;
+    const before = this.#now ?? 0;
+    this.#now = Date.now();
+    return before <= this.#now && this.#now < this.#nextEnd;
   }
 
   /** Drops what was worked out from rows. */
   forget(): void {
-    this.#next = Infinity;
-    this.#seen = undefined;
+    this.#nextEnd = Infinity;
+    this.#unexpired = undefined;
   }
 
-  /** The tables as they are now. */
+  /** The tables without what has expired. They are the same if nothing has an end. */
   tablesOf(stored: Tables): Tables {
     if (!hasEnds(stored)) return stored;
     return perTable((name) =>
@@ -50,44 +59,43 @@ export class Clock {
   }
 
   #table(table: Table<AnyRow>): Table<AnyRow> {
-    const live = (rows: Iterable<[string, AnyRow]>) =>
-      Iterator.from(rows)
-        .map(([name, row]) => [name, this.#row(row)])
-        .filter((entry): entry is [string, AnyRow] => entry[1] !== undefined);
     return {
       get: (name) => this.#row(table.get(name)),
-      [Symbol.iterator]: () => live(table),
-      mentioning: (names) => live(mentioning(table, names)),
-      startingWith: (...search) => live(startingWith(table, ...search)),
+      [Symbol.iterator]: () => this.#rows(table),
+      mentioning: (names) => this.#rows(mentioning(table, names)),
+      startingWith: (...search) => this.#rows(startingWith(table, ...search)),
+      operations: () => table.operations?.(),
     };
   }
 
-  /** A row of rights stays, even if nothing is left in it. */
+  *#rows(rows: Iterable<[string, AnyRow]>): Generator<[string, AnyRow]> {
+    for (const [name, stored] of rows) {
+      const row = this.#row(stored);
+      if (row !== undefined) yield [name, row];
+    }
+  }
+
+  /** A row of rules stays, even if nothing is left in it. */
   #row(row: AnyRow | undefined): AnyRow | undefined {
     if (!row || typeof row !== "object") return row;
-    if ("get" in row) return this.#table(row) as AnyRow;
-    if (!row.ends) return row;
-    return (this.#seen ??= new WeakMap()).getOrInsertComputed(
-      row,
-      () => this.#names(row),
-    );
-  }
-
-  #names(row: Names): Names | undefined {
-    let live: Set<string> | undefined;
-    for (const [name, end] of row.ends!) {
-      if (end <= this.now) (live ??= new Set(row)).delete(name);
-      else this.#next = Math.min(this.#next, end);
+    if (isRules(row)) {
+      // A long row of a file is no `Map`, and looking for its ends would parse it.
+      const isPermanent = row instanceof Map && !rowHasEnds(row);
+      return isPermanent ? row : this.#table(row) as AnyRow;
     }
-    if (!live) return row;
-    return live.size > 0 ? Object.assign(live, { ends: row.ends! }) : undefined;
+    if (!row.ends) return row;
+    this.#unexpired ??= new WeakMap();
+    return getOrInsert(this.#unexpired, row, () => this.#withoutExpired(row));
   }
-}
 
-/** Whether some fact in the row has an end. */
-export function rowHasEnds(row: AnyRow | undefined): boolean {
-  if (!row || typeof row !== "object") return false;
-  if (!("get" in row)) return row.ends !== undefined;
-  for (const [, names] of row) if (names.ends) return true;
-  return false;
+  #withoutExpired(row: Names): Names | undefined {
+    const expired = new Set<string>();
+    for (const [name, end] of row.ends!) {
+      if (end <= this.now) expired.add(name);
+      else this.#nextEnd = Math.min(this.#nextEnd, end);
+    }
+    if (expired.size === 0) return row;
+    if (expired.size === row.size) return undefined;
+    return Object.assign(row.difference(expired), { ends: row.ends });
+  }
 }

@@ -1,9 +1,9 @@
 /**
- * Walks over nested domains or types. None recurses or meets a name twice, so
+ * Walks over nested names: domains, types, operations and objects alike. Their
+ * tables hold each name's parents. No walk recurses or meets a name twice, so
  * depth and the number of paths cost nothing extra.
  */
-import { AuthError } from "../../error.ts";
-import { figure, show } from "../../text/strings.ts";
+import { append } from "../../collections/maps.ts";
 import { holding, type Names, type Table } from "../model/table.ts";
 
 /** Each name that was reached, with the one it was reached from. */
@@ -24,18 +24,59 @@ export function above(
   return reach;
 }
 
-/** The names and all that is nested in them. */
-export function below(parents: Table<Names>, names: Names): Names {
-  if (holding(parents, names).length === 0) return names;
-  return new Set(above(childrenOf(parents), names).keys());
+/** The names and all that is nested in them, nearest first. */
+export function below(
+  parents: Table<Names>,
+  names: Iterable<string>,
+): Set<string> {
+  if (!parents.mentioning) {
+    return new Set(above(childrenIn(parents), names).keys());
+  }
+  const found = new Set(names);
+  // One search for each level, since a store may have to scan for each search.
+  let level = found;
+  while (level.size > 0) {
+    const children = holding(parents, level);
+    level = new Set();
+    for (const child of children) {
+      if (found.has(child)) continue;
+      found.add(child);
+      level.add(child);
+    }
+  }
+  return found;
 }
 
-function childrenOf(parents: Table<Names>): Map<string, string[]> {
-  const children = new Map<string, string[]>();
-  for (const [child, row] of parents) {
-    for (const parent of row) children.getOrInsert(parent, []).push(child);
-  }
-  return children;
+/**
+ * The children of each name, as far as they lead to one of these names. Walking
+ * down them costs nothing for the rest of a large folder.
+ */
+export function childrenTowards(
+  parents: Table<Names>,
+  names: Iterable<string>,
+): Map<string, string[]> {
+  const rows = above(parents, names).keys()
+    .map((name): [string, Iterable<string>] => [name, parents.get(name) ?? []]);
+  return childrenIn(rows);
+}
+
+/** Those of the names that are `outer` or are nested in it. */
+export function within(
+  parents: Table<Names>,
+  outer: string,
+  names: string[],
+): string[] {
+  const inside = above(childrenTowards(parents, names), [outer]);
+  return names.filter((name) => inside.has(name));
+}
+
+/** The name, and all that is nested in it and in nothing else. */
+export function onlyBelow(parents: Table<Names>, name: string): Set<string> {
+  const all = below(parents, [name]);
+  const alsoElsewhere = [...all].filter((inner) =>
+    inner !== name && !parents.get(inner)?.isSubsetOf(all)
+  );
+  return all.difference(below(parents, alsoElsewhere));
 }
 
 /** A shortest chain from one of the starting names to `end`. */
@@ -47,86 +88,12 @@ export function chainTo(reach: Reach, end: string): string[] {
   return chain.reverse();
 }
 
-/** Walking this far costs more than listing every name's children once. */
-const STEPS_BEFORE_INDEX = 5000;
-
-/**
- * Keeps the links of one transaction free of cycles. It searches up from one end
- * and down from the other in turns, and stops when either runs out, so a long
- * chain is cheap in whatever order its links come.
- */
-export class CycleGuard {
-  readonly #parents: Table<Names>;
-  /** It may list links that are gone: that only makes a search longer. */
-  #children: Map<string, string[]> | undefined;
-  #steps = 0;
-
-  constructor(parents: Table<Names>) {
-    this.#parents = parents;
+function childrenIn(
+  rows: Iterable<[string, Iterable<string>]>,
+): Map<string, string[]> {
+  const children = new Map<string, string[]>();
+  for (const [child, parents] of rows) {
+    for (const parent of parents) append(children, parent, child);
   }
-
-  /** Refuses a link from `inner` to `outer` if it would close a cycle. */
-  admit(inner: string, outer: string): void {
-    if (this.#steps > STEPS_BEFORE_INDEX) {
-      this.#children ??= childrenOf(this.#parents);
-    }
-    const isNew = inner !== outer && this.#parents.get(inner) === undefined;
-    let down = this.#children && walk(this.#children, inner);
-    for (const name of isNew ? [] : walk(this.#parents, outer)) {
-      if (name === inner) {
-        const reach = above(this.#parents, [outer]);
-        throw cycleError([inner, ...chainTo(reach, inner)]);
-      }
-      const step = down?.next();
-      if (step?.done) break;
-      if (step?.value === outer) down = undefined;
-      this.#steps++;
-    }
-    this.#children?.getOrInsert(outer, []).push(inner);
-  }
-}
-
-/** The start, and then the end of each link that can be reached from it. */
-function* walk(
-  links: Pick<Table<Iterable<string>>, "get">,
-  start: string,
-): Generator<string> {
-  const seen = new Set([start]);
-  yield start;
-  for (const name of seen) {
-    for (const next of links.get(name) ?? []) {
-      seen.add(next);
-      yield next;
-    }
-  }
-}
-
-/** Some cycle of the table, with its first name again at the end. */
-export function findCycle(parents: Table<Names>): string[] | undefined {
-  const cleared = new Set<string>();
-  for (const [start, row] of parents) {
-    const path = [{ name: start, next: row.values() }];
-    const onPath = new Set([start]);
-    while (path.length > 0) {
-      const { done, value: name } = path.at(-1)!.next.next();
-      if (done) {
-        cleared.add(path.at(-1)!.name);
-        onPath.delete(path.pop()!.name);
-      } else if (onPath.has(name)) {
-        const names = [...onPath, name];
-        return names.slice(names.indexOf(name));
-      } else if (!cleared.has(name)) {
-        path.push({ name, next: (parents.get(name) ?? new Set()).values() });
-        onPath.add(name);
-      }
-    }
-  }
-}
-
-/** The error that names a cycle; of a very long one, both ends. */
-export function cycleError(cycle: string[]): AuthError {
-  const names = cycle.map(show);
-  const skipped = names.length - 50;
-  if (skipped > 1) names.splice(25, skipped, `(${figure(skipped)} more)`);
-  return new AuthError("cycle", `cycle: ${names.join(" -> ")}`);
+  return children;
 }

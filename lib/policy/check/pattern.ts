@@ -2,22 +2,21 @@
 import { append } from "../../collections/maps.ts";
 import { AuthError } from "../../error.ts";
 import { show } from "../../text/strings.ts";
+import { hasDotSegment } from "./slashes.ts";
 
-// A step is one of these wildcards, or else the code point that it matches.
-const ONE = -1; // ?
-const RUN = -2; // *
-const ANY = -3; // **
+/** One part of a pattern: a code point, or a wildcard, which is negative. */
+export type Step = number;
+
+const ONE: Step = -1; // ?
+const RUN: Step = -2; // *
+const ANY: Step = -3; // **
+
+/** The code point of `/`. */
+export const SLASH = 0x2f;
 
 const ESCAPE = /\\(.)/gsu;
 const LITERAL = /^(?:[^*?\\]|\\.)*/su;
 const TOKEN = /\\.|\*\*|./gsu;
-const SLASH = 0x2f;
-
-/** No wildcard gives a right to a name that has one. */
-export function hasDotSegment(name: string): boolean {
-  return (name[0] === "." || name.includes("/.")) &&
-    /(?:^|\/)\.\.?(?:\/|$)/.test(name);
-}
 
 /** Refuses a malformed pattern. */
 export function requirePattern(text: string): void {
@@ -30,11 +29,42 @@ export function requirePattern(text: string): void {
 
 /** False if it has a wildcard, and every name that fits has a dot segment. */
 export function canMatch(text: string): boolean {
-  const sample = text.replace(
-    TOKEN,
-    (token) => /^[*?]/.test(token) ? "x" : token.replace(ESCAPE, "$1"),
+  const steps = stepsOf(text);
+  if (!steps.some(isWildcard)) return true;
+  const chars = steps.map((step) =>
+    isWildcard(step) ? "x" : String.fromCodePoint(step)
   );
-  return LITERAL.exec(text)![0] === text || !hasDotSegment(sample);
+  return !hasDotSegment(chars.join(""));
+}
+
+/** The text that every match of the pattern starts with. */
+export function prefixOf(text: string): string {
+  return LITERAL.exec(text)![0].replace(ESCAPE, "$1");
+}
+
+/** The steps of a well-formed pattern. */
+export function stepsOf(text: string): Step[] {
+  return (text.match(TOKEN) ?? []).map((token) => {
+    if (token === "?") return ONE;
+    if (token === "*") return RUN;
+    if (token === "**") return ANY;
+    return token.codePointAt(token[0] === "\\" ? 1 : 0)!;
+  });
+}
+
+/** Whether the step is `?`, `*` or `**`. */
+export function isWildcard(step: Step): boolean {
+  return step < 0;
+}
+
+/** Whether the step takes any number of characters, or none. */
+export function repeats(step: Step): boolean {
+  return step === RUN || step === ANY;
+}
+
+/** Whether the step can take the character. */
+export function takes(step: Step, char: number): boolean {
+  return isWildcard(step) ? step === ANY || char !== SLASH : step === char;
 }
 
 /** A well-formed pattern. Most are never tried, so it is compiled late. */
@@ -44,7 +74,7 @@ class Pattern {
   /** The literal text before the first wildcard. */
   readonly prefix: string;
   readonly #rest: string;
-  #steps: number[] | undefined;
+  #steps: Step[] | undefined;
 
   constructor(text: string) {
     const [literal] = LITERAL.exec(text)!;
@@ -58,37 +88,36 @@ class Pattern {
     if (this.#rest === "") return name === this.prefix;
     if (!name.startsWith(this.prefix)) return false;
     if (!forDenial && hasDotSegment(name)) return false;
-    const steps = this.#steps ??= this.#rest.match(TOKEN)!.map(stepOf);
+    const steps = this.#steps ??= stepsOf(this.#rest);
 
-    // fits[n]: the first n steps match what has been read of the name.
+    // `fits[n]` says that the first n steps match what has been read of the name.
     const fits = [true];
-    for (const step of steps) fits.push(step <= RUN && fits.at(-1)!);
+    for (const step of steps) fits.push(repeats(step) && fits.at(-1)!);
     for (let at = this.prefix.length; at < name.length;) {
       const char = name.codePointAt(at)!;
       at += char > 0xffff ? 2 : 1;
-      let fitted = fits[0]!;
-      let alive = fits[0] = false;
-      for (let n = 1; n < fits.length; n++) {
-        const step = steps[n - 1]!;
-        const takes = step < 0 ? step === ANY || char !== SLASH : step === char;
-        const fit = step <= RUN
-          ? fits[n - 1]! || (fits[n]! && takes)
-          : fitted && takes;
-        fitted = fits[n]!;
-        fits[n] = fit;
-        alive ||= fit;
-      }
-      if (!alive) return false;
+      if (!readChar(steps, fits, char)) return false;
     }
     return fits[steps.length]!;
   }
 }
 
-function stepOf(token: string): number {
-  if (token === "?") return ONE;
-  if (token === "*") return RUN;
-  if (token === "**") return ANY;
-  return token.codePointAt(token[0] === "\\" ? 1 : 0)!;
+/** Updates `fits` for one more character, and says whether anything still fits. */
+function readChar(steps: Step[], fits: boolean[], char: number): boolean {
+  let anyFits = false;
+  // What `fits[n - 1]` was before this character.
+  let fittedBefore = fits[0]!;
+  fits[0] = false;
+  for (let n = 1; n < fits.length; n++) {
+    const step = steps[n - 1]!;
+    const fit = repeats(step)
+      ? fits[n - 1]! || (fits[n]! && takes(step, char))
+      : fittedBefore && takes(step, char);
+    fittedBefore = fits[n]!;
+    fits[n] = fit;
+    anyFits ||= fit;
+  }
+  return anyFits;
 }
 
 /** Many patterns, filed by prefix so that a name meets only likely ones. */
@@ -122,7 +151,7 @@ export class PatternIndex {
     if (alike.length === 0) this.#byPrefix.delete(pattern.prefix);
   }
 
-  /** The patterns that match the name. For a denial, `..` is no obstacle. */
+  /** The patterns that match the name. With `forDenial`, wildcards also match a name with a dot segment. */
   matching(name: string, forDenial: boolean = false): string[] {
     const texts = [];
     for (const length of this.#prefixLengths) {
@@ -133,44 +162,4 @@ export class PatternIndex {
     }
     return texts;
   }
-}
-
-/** Those of the patterns that share some name with one of the others. */
-export function overlapping(texts: string[], others: string[]): Set<string> {
-  const theirs = others.map((text) => new Pattern(text));
-  return new Set(texts.filter((text) => {
-    const { prefix } = new Pattern(text);
-    return theirs.some((other) =>
-      (prefix.startsWith(other.prefix) || other.prefix.startsWith(prefix)) &&
-      overlap(
-        text.match(TOKEN)!.map(stepOf),
-        other.text.match(TOKEN)!.map(stepOf),
-      )
-    );
-  }));
-}
-
-/** Walks two patterns along one name. `row[j]`: it can end both at i and j. */
-function overlap(a: number[], b: number[]): boolean {
-  const takes = (wild: number, step: number): boolean =>
-    wild < 0 && (wild === ANY || step !== SLASH);
-  let above: boolean[] = [];
-  for (let i = 0; i <= a.length; i++) {
-    const row: boolean[] = [];
-    for (let j = 0; j <= b.length; j++) {
-      // The steps just passed, and the steps that come next.
-      const [x = 0, y = 0, nextX = 0, nextY = 0] = [
-        a[i - 1],
-        b[j - 1],
-        a[i],
-        b[j],
-      ];
-      row[j] = i + j === 0 ||
-        above[j]! && (x <= RUN || nextY <= RUN && takes(nextY, x)) ||
-        row[j - 1]! && (y <= RUN || nextX <= RUN && takes(nextX, y)) ||
-        above[j - 1]! && (x === y || takes(x, y) || takes(y, x));
-    }
-    above = row;
-  }
-  return Boolean(above[b.length]);
 }

@@ -1,33 +1,56 @@
-import { isName } from "../../text/names.ts";
-import { Clock } from "./expiry.ts";
-import { decide, type Holder, type Subject, type Target } from "./decision.ts";
-import type { Tables } from "../model/facts.ts";
 import { Memo } from "../../collections/memo.ts";
-import { above, type Reach } from "./nesting.ts";
-import { hasDotSegment } from "./pattern.ts";
-import { matcherFor } from "./pattern_table.ts";
+import { isName } from "../../text/names.ts";
+import type { Tables } from "../model/facts.ts";
 import { ALL, type Matcher, type Rules, type Table } from "../model/table.ts";
+import type { RuleRow, Subject, Target, Verdict } from "./decision.ts";
+import { decide, isAllowed } from "./decision.ts";
+import { Clock } from "./expiry.ts";
+import { above, type Reach } from "./nesting.ts";
+import { matcherFor } from "./pattern_table.ts";
+import { aliasesOf, hasDotSegment } from "./slashes.ts";
+
+/** Stands for an operation that the policy never names. */
+export const OTHER_OPERATION: unique symbol = Symbol("another operation");
+
+/** An operation that the resolver can be asked about. */
+export type Asked = string | typeof OTHER_OPERATION;
 
 const MEMO_BYTES = 8 * 2 ** 20;
-const NOBODY: Subject = { suspended: false, rights: [], denials: [] };
-const SUSPENDED: Subject = { ...NOBODY, suspended: true };
-const NOTHING: Target = { types: [], deniable: [], grants: undefined };
-/** Joins names into a key. No name holds it. */
+/** Joins names into a key. No name holds a lone surrogate. */
 const JOIN = "\ud800";
 
+const NONE: readonly never[] = [];
+const NOBODY: Subject = {
+  suspended: false,
+  domains: NONE,
+  rights: NONE,
+  denials: NONE,
+};
+const SUSPENDED: Subject = { ...NOBODY, suspended: true };
+const NOTHING: Target = {
+  object: "",
+  types: NONE,
+  deniable: NONE,
+  grants: undefined,
+  shares: undefined,
+  next: undefined,
+};
+
 /**
- * Turns a user into domains and an object into types, through nesting and
- * patterns. It remembers those, never an answer, and serves one state of the
- * tables: whoever changes them calls {@link forget}.
+ * Answers checks from one state of the tables. {@link decide} is the one way to an
+ * answer; the other methods tell reviews where to look and what to show. It
+ * remembers what bears on each name, never an answer, so whoever changes the
+ * tables calls {@link forget} afterwards.
  */
 export class Resolver {
-  /** With the facts that have expired. */
+  /** The tables with the facts that have expired. */
   readonly stored: Tables;
-  /** Without them. */
+  /** The tables without them. */
   readonly tables: Tables;
   readonly clock: Clock;
+  readonly #operations = new Memo<Asked, readonly string[]>(MEMO_BYTES);
   readonly #users = new Memo<string, Subject>(2 * MEMO_BYTES);
-  /** Users with the same domains share one subject. */
+  /** Users who are directly in the same domains share one subject. */
   readonly #subjects = new Memo<string, Subject>(MEMO_BYTES, this.#users);
   readonly #objects = new Memo<string, Target>(2 * MEMO_BYTES);
   #patterns: Matcher | undefined;
@@ -39,40 +62,75 @@ export class Resolver {
     this.tables = this.clock.tablesOf(stored);
   }
 
-  /** Whether the user may do the operation on the object. */
-  allows(operation: string, user: string, object: string): boolean {
-    const by = decide(
-      this.subjectOf(user),
+  /** The kind of fact that decides the check. */
+  decide(operation: Asked, user: string, object: string): Verdict {
+    const operations = this.operationsOf(operation);
+    if (!operations) return undefined;
+    return decide(
+      operations,
       user,
-      operation,
-      this.targetOf(object),
+      this.#subjectOf(user),
+      this.#targetOf(object),
     );
-    return by === "right" || by === "grant";
   }
 
-  subjectOf(user: string): Subject {
-    return this.#users.get(user) ?? this.#resolveUser(user);
+  /** Whether the user may do the operation on the object. */
+  allows(operation: Asked, user: string, object: string): boolean {
+    return isAllowed(this.decide(operation, user, object));
   }
 
-  targetOf(object: string): Target {
-    return this.#objects.get(object) ?? this.#resolveObject(object);
+  /** The operation and all that it is nested in; nothing if it cannot be a name. */
+  operationsOf(operation: Asked): readonly string[] | undefined {
+    return this.#operations.get(operation) ?? this.#resolveOperation(operation);
+  }
+
+  /**
+   * The domains whose rules apply to the user: none while the user is suspended.
+   * Users with the same domains mostly get the same array, so it can be a key.
+   */
+  domainsOf(user: string): readonly string[] {
+    return this.#subjectOf(user).domains;
+  }
+
+  /** All the object's types. With `forDenial`, also those that only denials see. */
+  typesOf(object: string, forDenial: boolean = false): Set<string> {
+    const types = new Set<string>();
+    for (
+      let at: Target | undefined = this.#targetOf(object);
+      at;
+      at = at.next
+    ) {
+      for (const type of forDenial ? at.deniable : at.types) types.add(type);
+    }
+    return types;
   }
 
   /** All the user's domains, with the way to each. */
   reachOfUser(user: string): Reach {
     const { domains, memberships } = this.tables;
-    return above(domains, isName(user) ? memberships.get(user) : []);
+    return above(domains, isName(user) ? memberships.get(user) : NONE);
   }
 
-  /** All the object's types, with the way to each. */
+  /**
+   * The object and all that it is nested in, with the way to each. With
+   * `forDenial`, the way may also lead from a name to its aliases.
+   */
   reachOfObject(object: string, forDenial: boolean = false): Reach {
-    if (!isName(object)) return new Map();
-    const { objects, patterns, types } = this.tables;
-    const direct = [...objects.get(object) ?? []];
+    const { parents } = this.tables;
+    const withAliases = {
+      get: (name: string) => [...parents.get(name) ?? NONE, ...aliasesOf(name)],
+    };
+    return above(forDenial ? withAliases : parents, [object].filter(isName));
+  }
+
+  /** The types that the object itself is given, by name or by a pattern. */
+  ownTypesOf(object: string, forDenial: boolean): string[] {
+    const { objects, patterns } = this.tables;
+    const types = [...objects.get(object) ?? NONE];
     for (const pattern of this.patternsOf(object, forDenial)) {
-      for (const type of patterns.get(pattern)!) direct.push(type);
+      for (const type of patterns.get(pattern)!) types.push(type);
     }
-    return above(types, direct);
+    return types;
   }
 
   /** The patterns that match the object. */
@@ -88,60 +146,142 @@ export class Resolver {
 
   /** Drops all that was remembered. */
   forget(): void {
+    this.#operations.clear();
     this.#subjects.clear();
     this.#objects.clear();
     this.#patterns = undefined;
     this.clock.forget();
   }
 
+  #subjectOf(user: string): Subject {
+    return this.#users.get(user) ?? this.#resolveUser(user);
+  }
+
+  #targetOf(object: string): Target {
+    return this.#objects.get(object) ?? this.#resolveObject(object);
+  }
+
+  #resolveOperation(operation: Asked): readonly string[] | undefined {
+    if (operation === OTHER_OPERATION) return NONE;
+    if (!isName(operation)) return undefined;
+    const all = [...above(this.tables.operations, [operation]).keys()];
+    return this.#operations.keep(
+      operation,
+      all,
+      bytesOf(operation, all.length),
+    );
+  }
+
   #resolveUser(user: string): Subject {
     if (!isName(user)) return NOBODY;
-    const { access, denials, memberships, suspended } = this.tables;
-    const own = [...memberships.get(user) ?? []];
-    const key = own.join(JOIN);
-    let subject = suspended.get(user) ? SUSPENDED : this.#subjects.get(key);
-    if (!subject) {
-      const domains = [...above(this.tables.domains, own).keys()];
-      subject = {
-        suspended: false,
-        rights: holdersIn(access, domains),
-        denials: holdersIn(denials, domains),
-      };
-      this.#subjects.keep(key, subject, bytesOf(key, domains.length + 2));
-    }
+    const { memberships, suspended } = this.tables;
+    const own = [...memberships.get(user) ?? NONE];
+    const subject = suspended.get(user) ? SUSPENDED : this.#subjectIn(own);
     return this.#users.keep(user, subject, bytesOf(user, 0));
   }
 
+  #subjectIn(own: string[]): Subject {
+    const key = own.join(JOIN);
+    const known = this.#subjects.get(key);
+    if (known) return known;
+    const domains = [...above(this.tables.domains, own).keys()];
+    const subject = {
+      suspended: false,
+      domains,
+      rights: rowsOf(this.tables.access, domains),
+      denials: rowsOf(this.tables.denials, domains),
+    };
+    return this.#subjects.keep(key, subject, bytesOf(key, domains.length + 2));
+  }
+
+  /**
+   * Climbs to the first folder that is already resolved, and then resolves each
+   * object on the way back. So the documents of a folder share its target.
+   */
   #resolveObject(object: string): Target {
     if (!isName(object)) return NOTHING;
-    const types = [...this.reachOfObject(object).keys()];
-    const deniable = hasDotSegment(object)
-      ? [...this.reachOfObject(object, true).keys()]
-      : types;
-    const target = { types, deniable, grants: this.tables.grants.get(object) };
-    return this.#objects.keep(
-      object,
-      target,
-      bytesOf(object, deniable.length + 1),
+    const path = new Set([object]);
+    let target: Target | undefined;
+    for (const name of path) {
+      const [parent, ...others] = this.tables.parents.get(name) ?? NONE;
+      if (parent === undefined) break;
+      target = others.length === 0
+        ? this.#objects.get(parent)
+        : this.#joinTargets([parent, ...others]);
+      if (!target) path.add(parent);
+    }
+    for (const name of [...path].reverse()) {
+      const own = this.#ownTarget(name, target);
+      target = own ?? target ?? NOTHING;
+      const items = own ? own.deniable.length + 2 : 0;
+      this.#objects.keep(name, target, bytesOf(name, items));
+    }
+    return target!;
+  }
+
+  /** One list for several folders, with each object above them in it once. */
+  #joinTargets(folders: string[]): Target {
+    const entries = new Map<string, Target>();
+    const names = new Set(folders);
+    for (const name of names) {
+      const resolved = this.#objects.get(name);
+      for (let at = resolved ?? this.#ownTarget(name); at; at = at.next) {
+        entries.set(at.object, at);
+      }
+      if (resolved) continue;
+      for (const parent of this.tables.parents.get(name) ?? NONE) {
+        names.add(parent);
+      }
+    }
+    let target: Target | undefined;
+    for (const entry of entries.values()) target = { ...entry, next: target };
+    return target ?? NOTHING;
+  }
+
+  /** The entry for the object's own types and rules, if it has any. */
+  #ownTarget(object: string, next?: Target): Target | undefined {
+    const types = this.#withOuterTypes(this.ownTypesOf(object, false));
+    const isOddPath = hasDotSegment(object) || object.includes("//");
+    const deniable = isOddPath ? this.#deniableTypesOf(object) : types;
+    const grants = ruleRow(this.tables.grants.get(object));
+    const shares = ruleRow(this.tables.shares.get(object));
+    if (deniable.length === 0 && !grants && !shares) return undefined;
+    return { object, types, deniable, grants, shares, next };
+  }
+
+  #deniableTypesOf(object: string): readonly string[] {
+    const names = [object];
+    for (const alias of aliasesOf(object)) {
+      for (const name of this.reachOfObject(alias, true).keys()) {
+        names.push(name);
+      }
+    }
+    return this.#withOuterTypes(
+      names.flatMap((name) => this.ownTypesOf(name, true)),
     );
   }
-}
 
-/** A domain with its row of rights or denials. */
-export function holderFor(domain: string, rules: Rules): Holder {
-  return { domain, rules, all: rules.get(ALL) };
-}
-
-/** A check is quickest when it touches little memory, so none is left spare. */
-function holdersIn(table: Table<Rules>, domains: string[]): Subject["rights"] {
-  const holders = [];
-  for (const domain of domains) {
-    const rules = table.get(domain);
-    if (rules) holders.push(holderFor(domain, rules));
+  #withOuterTypes(types: string[]): readonly string[] {
+    if (types.length === 0) return NONE;
+    return [...above(this.tables.types, types).keys()];
   }
-  return holders.length > 0 ? holders.slice() : NOBODY.denials;
 }
 
+function ruleRow(rules: Rules | undefined): RuleRow | undefined {
+  return rules && { rules, all: rules.get(ALL) };
+}
+
+function rowsOf(table: Table<Rules>, domains: string[]): readonly RuleRow[] {
+  const rows = [];
+  for (const domain of domains) {
+    const row = ruleRow(table.get(domain));
+    if (row) rows.push(row);
+  }
+  // `slice()` drops the array's unused capacity, which keeps a check in the CPU cache.
+  return rows.length > 0 ? rows.slice() : NONE;
+}
+
+/** Roughly the memory that a name and so many items under it take. */
 function bytesOf(name: string, items: number): number {
   return 80 + 2 * name.length + 48 * items;
 }

@@ -6,7 +6,10 @@ import type { AnyRow, Fact, FactKind, Tables } from "./facts.ts";
 import { isDeclared, KIND_NAMES, KINDS } from "./facts.ts";
 import { factsIn, inOrder, lookUp } from "./find.ts";
 
-/** The facts of a kind that are `here` but not `there`, in the rows that the draft touched. */
+/**
+ * The facts of a kind that are `here` but not `there`, in the rows that the draft
+ * changed. One that both have counts too, unless `isSame` accepts the two.
+ */
 export function factsOnlyIn(
   here: Tables,
   there: Tables,
@@ -46,23 +49,30 @@ export function changesIn(
 /** The changes as commands. None holds a password or a hash. */
 export function commandsFor(before: Tables, after: Draft): string[][] {
   const { removed, added } = changesIn(before, after);
-  // A command makes the domains and types that it names.
-  const implied = { domain: new Set<string>(), type: new Set<string>() };
-  for (const { kind, names } of added) {
-    if (isDeclared(kind)) continue;
-    KINDS[kind].fields.forEach((field, at) =>
-      implied[field as "type"]?.add(names[at]!)
-    );
-  }
-  const rehashed = after.users.changes.keys().filter((user) => {
-    const [was, is] = [before.users.get(user), after.users.get(user)];
+  const withNewHash = after.users.changes.keys().filter((user) => {
+    const was = before.users.get(user);
+    const is = after.users.get(user);
     return was !== is && was !== undefined && is !== undefined;
   });
   return removed.map((fact) => commandFor(fact, "remove")).concat(
-    added.filter(({ kind, names }) => !implied[kind as "type"]?.has(names[0]!))
-      .map((fact) => commandFor(fact, "add")),
-    sorted(rehashed).map((user) => ["SetPassword", user]),
+    withoutImplied(added).map((fact) => commandFor(fact, "add")),
+    sorted(withNewHash).map((user) => ["SetPassword", user]),
   );
+}
+
+/** A command creates the domains and types that it names, so they need none. */
+function withoutImplied(added: Fact[]): Fact[] {
+  const implied = new Map<string, Set<string>>([
+    ["domain", new Set()],
+    ["type", new Set()],
+  ]);
+  for (const { kind, names } of added) {
+    if (isDeclared(kind)) continue;
+    KINDS[kind].fields.forEach((field, at) =>
+      implied.get(field)?.add(names[at]!)
+    );
+  }
+  return added.filter(({ kind, names }) => !implied.get(kind)?.has(names[0]!));
 }
 
 /** The words of the command that adds or removes a fact. */
@@ -70,15 +80,14 @@ export function commandFor(
   { kind, names, all, until }: Fact,
   how: "add" | "remove",
 ): string[] {
-  const words = all ? ["--all-operations"] : [];
-  if (until && how === "add") words.push("--until", formatTime(until));
-  return words.concat(
-    KINDS[kind].commands[how === "add" ? 0 : 1],
-    all ? names.slice(1) : names,
-  );
+  const [add, remove] = KINDS[kind].commands;
+  const options = all ? ["--all-operations"] : [];
+  if (until && how === "add") options.push("--until", formatTime(until));
+  const operands = all ? names.slice(1) : names;
+  return [...options, how === "add" ? add : remove, ...operands];
 }
 
-/** The names among the words of {@link commandFor}. */
+/** The names among the words of {@link commandFor}: those after the capitalised one. */
 export function operandsOf(command: string[]): string[] {
   return command.slice(command.findIndex((word) => /^[A-Z]/.test(word)) + 1);
 }

@@ -1,168 +1,245 @@
-/** Adds and removes facts of any kind, under the rules that hold for all. */
+/**
+ * Changes a draft, under the rules that hold for every kind of fact. Each change
+ * makes all its checks before it writes, so one that fails has changed nothing.
+ */
 import { AuthError } from "../../error.ts";
-import { type Entity, requireGiven, requireName } from "../../text/names.ts";
+import { encodeValue } from "../../state_file/row.ts";
+import { requireGiven, requireName } from "../../text/names.ts";
+import { show } from "../../text/strings.ts";
+import { onlyBelow, within } from "../check/nesting.ts";
+import { requirePattern } from "../check/pattern.ts";
+import { requireNoCycle } from "./cycles.ts";
 import type { Draft } from "./draft.ts";
-import type { Overlay } from "./overlay.ts";
-import type { AnyRow, Fact, Maps, Tables } from "./facts.ts";
+import type { AnyRow, Fact, KindOf, Maps } from "./facts.ts";
 import {
   isDeclared,
   isNesting,
   isRule,
-  KIND_NAMES,
   KINDS,
+  OBJECT_KINDS,
   TABLES,
 } from "./facts.ts";
-import { expiredFacts, factsNaming, lookUp } from "./find.ts";
-import { encodeValue } from "../../state_file/row.ts";
-import { CycleGuard } from "../check/nesting.ts";
-import { requirePattern } from "../check/pattern.ts";
-import type { Names, Rules } from "./table.ts";
+import {
+  allFactsNaming,
+  expiredFacts,
+  factsIn,
+  factsNaming,
+  isExpired,
+  lookUp,
+} from "./find.ts";
+import type { Overlay } from "./overlay.ts";
+import { holding, type Names, type Table } from "./table.ts";
+import { erase, insert } from "./write.ts";
 
-const guards = new WeakMap<object, CycleGuard>();
+/** What has a name of its own, which can be removed or renamed. */
+export type Named = KindOf<"declaration"> | "object";
 
-/** Adds a fact, and the domains and types that it names. */
-export function add(draft: Draft, fact: Fact): void {
-  const { kind, names } = fact;
-  if (isDeclared(kind)) {
-    requireName(kind, names[0]!);
-    return declare(draft, kind, names[0]!);
-  }
-  const { fields, table } = KINDS[kind];
-  const user = fields.indexOf("user");
-  for (let at = fact.all ? 1 : 0; at < fields.length; at++) {
-    if (at !== user) requireName(fields[at]!, names[at]!);
-  }
-  if (user !== -1) requireFact(draft, { kind: "user", names: [names[user]!] });
-  if (kind === "pattern") requirePattern(names[0]!);
-  const known = lookUp(draft, fact);
-  if (known && known.until?.getTime() === fact.until?.getTime()) return;
-  if (isNesting(kind)) {
-    const parents = draft[table] as Overlay<Names>;
-    guards.getOrInsertComputed(parents, () => new CycleGuard(parents))
-      .admit(names[0]!, names[1]!);
-  }
-  for (let at = 0; at < fields.length; at++) {
-    if (at !== user) declare(draft, fields[at]!, names[at]!);
-  }
-  edit(draft, fact, "add");
-}
+/** Makes the changes of one transaction. A fact that has expired counts as absent. */
+export class Editor {
+  readonly #draft: Draft;
+  readonly #clock: { now: number };
 
-/** Adds a user, domain or type that is not there yet. Others need no adding. */
-function declare(draft: Draft, entity: Entity, name: string): void {
-  if (!isDeclared(entity)) return;
-  const rows: Overlay<AnyRow> = draft[KINDS[entity].table];
-  if (rows.get(name) !== undefined) return;
-  rows.set(name, entity === "user" ? null : new Set());
-}
+  constructor(draft: Draft, clock: { now: number }) {
+    this.#draft = draft;
+    this.#clock = clock;
+  }
 
-/**
- * Removes a fact, and with a user, domain or type all that names it. `live` is
- * the draft without what has expired, which counts as not there.
- */
-export function remove(draft: Draft, live: Tables, fact: Fact): void {
-  const { kind, names } = fact;
-  const { fields } = KINDS[kind];
-  fields.forEach((field, at) =>
-    (at === 0 && fact.all) || requireGiven(field, names[at]!)
-  );
-  // A rule is there or not. Of other facts, it helps to know which name is not.
-  for (const [at, field] of isRule(kind) ? [] : fields.entries()) {
-    if (isDeclared(field)) {
-      requireFact(live, { kind: field, names: [names[at]!] });
+  /** Adds a fact, and the domains and types that it names. */
+  add(fact: Fact): void {
+    this.#requireNames(fact);
+    const { kind, names, until } = fact;
+    const { fields, table } = KINDS[kind];
+    const stored = lookUp(this.#draft, fact);
+    if (stored && stored.until?.getTime() === until?.getTime()) return;
+    if (isNesting(kind)) {
+      requireNoCycle(this.#draft[table] as Table<Names>, names[0]!, names[1]!);
+    }
+    fields.forEach((field, at) => {
+      if (field !== "domain" && field !== "type") return;
+      insert(this.#draft, { kind: field, names: [names[at]!] });
+    });
+    insert(this.#draft, fact);
+  }
+
+  /** Removes a fact, and with a user, domain or type all that names it. */
+  remove(fact: Fact): void {
+    const { kind, names } = fact;
+    this.#requireRemovable(fact);
+    this.#require(fact);
+    if (isDeclared(kind)) this.#removeNames(kind, new Set(names));
+    else erase(this.#draft, fact);
+  }
+
+  /** Sets a user's password hash, adding the user if need be. */
+  setHash(user: string, hash: string | null): void {
+    this.#draft.users.set(user, hash);
+  }
+
+  /** Removes an object that contains no others. */
+  removeObject(object: string): void {
+    this.#requireName("object", object);
+    if (this.#containsOthers(object)) {
+      const message =
+        `object ${show(object)} contains others; move them out, ` +
+        "or remove them too with --recursive";
+      throw new AuthError("not_empty", message);
+    }
+    this.#removeNames("object", new Set([object]));
+  }
+
+  /** Removes the name, and all that is nested only in what is removed. */
+  removeTree(entity: "domain" | "object", name: string): void {
+    this.#requireName(entity, name);
+    const { domains, parents } = this.#draft;
+    const nestings = entity === "domain" ? domains : parents;
+    this.#removeNames(entity, onlyBelow(nestings, name));
+  }
+
+  /** Takes the user out of the domain, and out of all that is nested in it. */
+  leaveTree(user: string, domain: string): void {
+    this.#requireRemovable({ kind: "membership", names: [user, domain] });
+    const { domains, memberships } = this.#draft;
+    const facts = within(domains, domain, [...memberships.get(user) ?? []])
+      .map((inner): Fact => ({ kind: "membership", names: [user, inner] }));
+    if (!facts.some((fact) => this.#holds(fact))) {
+      throw new AuthError(KINDS.membership.absent);
+    }
+    this.#erase(facts);
+  }
+
+  /** Removes the user's grants on the object, and perhaps on all inside it. */
+  revokeAll(user: string, object: string, recursive: boolean): void {
+    requireGiven("user", user);
+    requireGiven("object", object);
+    this.#requireName("user", user);
+    this.#requireName("object", object);
+    const grants = recursive
+      ? this.#grantsWithin(user, object)
+      : factsNaming(this.#draft, "grant", "object", new Set([object]));
+    this.#erase(grants.filter(({ names }) => names[1] === user));
+  }
+
+  /** Nests the object in `outer`, and in nothing else. */
+  move(object: string, outer: string): void {
+    const nesting = (parent: string): Fact => (
+      { kind: "objectNesting", names: [object, parent] }
+    );
+    this.add(nesting(outer));
+    const parents = [...this.#draft.parents.get(object)!];
+    this.#erase(parents.filter((parent) => parent !== outer).map(nesting));
+  }
+
+  /** Gives every fact that names `old` the new name instead. */
+  rename(entity: Named, old: string, name: string): void {
+    requireGiven(entity, old);
+    requireName(entity, name);
+    this.#requireName(entity, old);
+    if (this.#exists(entity, name)) {
+      throw new AuthError("name_exists", `${entity} ${show(name)} exists`);
+    }
+    const facts = allFactsNaming(this.#draft, entity, new Set([old]));
+    if (entity === "user") {
+      this.setHash(name, this.#draft.users.get(old) ?? null);
+    }
+    this.#erase(facts);
+    for (const fact of facts) {
+      const { fields } = KINDS[fact.kind];
+      const names = fact.names.map((each, at) =>
+        fields[at] === entity && each === old ? name : each
+      );
+      insert(this.#draft, { ...fact, names });
     }
   }
-  requireFact(live, fact);
-  if (isDeclared(kind)) removeNaming(draft, kind, names[0]!);
-  else edit(draft, fact, "delete");
-}
 
-/** Removes every fact whose end has come. */
-export function removeExpired(draft: Draft, now: number): void {
-  for (const fact of expiredFacts(draft, now)) edit(draft, fact, "delete");
-}
-
-/** Makes the draft hold just what the other tables do. It takes their rows. */
-export function replaceAll(draft: Draft, tables: Maps): void {
-  for (const name of TABLES.keys()) {
-    const [table, wanted]: [Overlay<AnyRow>, Map<string, AnyRow>] = [
-      draft[name],
-      tables[name],
-    ];
-    const gone = [];
-    for (const [key, row] of table) {
-      const other = wanted.get(key);
-      if (other === undefined) gone.push(key);
-      else if (encodeValue(other) === encodeValue(row)) wanted.delete(key);
-    }
-    for (const key of gone) table.set(key, undefined);
-    for (const [key, row] of wanted) table.set(key, row);
-    guards.delete(table);
+  /** Removes every fact whose end has come. */
+  removeExpired(): void {
+    this.#erase(expiredFacts(this.#draft, this.#clock));
   }
-}
 
-/** Removes every fact that names this user, object and so on. */
-export function removeNaming(draft: Draft, entity: Entity, name: string): void {
-  for (const kind of KIND_NAMES.toReversed()) {
-    for (const fact of factsNaming(draft, kind, entity, new Set([name]))) {
-      edit(draft, fact, "delete");
+  /** Makes the draft hold just what the other tables do. It takes their rows. */
+  replaceAll(tables: Maps): void {
+    for (const name of TABLES.keys()) {
+      const table: Overlay<AnyRow> = this.#draft[name];
+      const wanted: Map<string, AnyRow> = tables[name];
+      const gone = [];
+      for (const [key, row] of table) {
+        const other = wanted.get(key);
+        if (other === undefined) gone.push(key);
+        else if (encodeValue(other) === encodeValue(row)) wanted.delete(key);
+      }
+      for (const key of gone) table.set(key, undefined);
+      for (const [key, row] of wanted) table.set(key, row);
     }
   }
-}
 
-function requireFact(tables: Tables, fact: Fact): void {
-  if (!lookUp(tables, fact)) throw new AuthError(KINDS[fact.kind].absent);
-}
-
-/** Changes the row that holds a fact, and leaves no empty part in it. */
-function edit(
-  draft: Draft,
-  { kind, names, until }: Fact,
-  how: "add" | "delete",
-): void {
-  const { table, path } = KINDS[kind];
-  const rows: Overlay<AnyRow> = draft[table];
-  const [key, second, third] = path.map((place) => names[place]!);
-  if (second === undefined) {
-    return how === "add" ? rows.set(key!, true) : rows.set(key!, undefined);
+  #grantsWithin(user: string, folder: string): Fact[] {
+    const grants = factsNaming(this.#draft, "grant", "user", new Set([user]));
+    const objects = grants.map(({ names }) => names[2]!);
+    const inside = new Set(within(this.#draft.parents, folder, objects));
+    return grants.filter(({ names }) => inside.has(names[2]!));
   }
-  const rights = third === undefined
-    ? undefined
-    : ownRow(rows, key!, copyRights);
-  const members = rights?.getOrInsertComputed(second, () => new Set()) ??
-    ownRow(rows, key!, copyNames);
-  const member = third ?? second;
-  members[how](member);
-  if (how === "add" && until) (members.ends ??= new Map()).set(member, +until);
-  else if (members.ends?.delete(member) && members.ends.size === 0) {
-    members.ends = undefined;
+
+  #removeNames(entity: Named, names: Names): void {
+    this.#erase(allFactsNaming(this.#draft, entity, names));
   }
-  if (members.size === 0) rights?.delete(second);
-  if ((rights ?? members).size === 0 && !isNesting(kind)) {
-    rows.set(key!, undefined);
+
+  /** Backwards, so that a name is declared for as long as any fact has it. */
+  #erase(facts: Fact[]): void {
+    for (const fact of facts.toReversed()) erase(this.#draft, fact);
   }
-}
 
-/** The draft's own copy of a row, made at the first edit, to be changed in place. */
-function ownRow<Own extends AnyRow>(
-  rows: Overlay<AnyRow>,
-  name: string,
-  copy: (row?: AnyRow) => Own,
-): Own {
-  const own = rows.changes.get(name) as Own | undefined ?? copy(rows.get(name));
-  rows.set(name, own);
-  return own;
-}
+  /** Refuses a name that cannot be stored, and a user who does not exist. */
+  #requireNames({ kind, names, all }: Fact): void {
+    const { fields } = KINDS[kind];
+    const userAt = kind === "user" ? -1 : fields.indexOf("user");
+    for (let at = all ? 1 : 0; at < fields.length; at++) {
+      if (at !== userAt) requireName(fields[at]!, names[at]!);
+    }
+    if (userAt !== -1) this.#require({ kind: "user", names: [names[userAt]!] });
+    if (kind === "pattern") requirePattern(names[0]!);
+  }
 
-type OwnNames = Set<string> & { ends?: Map<string, number> | undefined };
+  /** Refuses an empty name, and says which user, domain or type is unknown. */
+  #requireRemovable({ kind, names, all }: Fact): void {
+    const { fields } = KINDS[kind];
+    for (let at = all ? 1 : 0; at < fields.length; at++) {
+      requireGiven(fields[at]!, names[at]!);
+    }
+    // Of a rule, the error says only that it is not there.
+    if (isRule(kind)) return;
+    fields.forEach((field, at) => {
+      if (isDeclared(field)) this.#requireName(field, names[at]!);
+    });
+  }
 
-function copyNames(row?: AnyRow): OwnNames {
-  const names = row as Names | undefined;
-  const copy: OwnNames = new Set(names);
-  if (names?.ends) copy.ends = new Map(names.ends);
-  return copy;
-}
+  #requireName(entity: Named, name: string): void {
+    requireGiven(entity, name);
+    if (!this.#exists(entity, name)) throw new AuthError(`no_such_${entity}`);
+  }
 
-function copyRights(row?: AnyRow): Map<string, OwnNames> {
-  const rights = row as Rules | undefined ?? [];
-  return new Map(Array.from(rights, ([key, names]) => [key, copyNames(names)]));
+  /** An object exists, or is known, while some fact that holds names it. */
+  #exists(entity: Named, name: string): boolean {
+    if (entity !== "object") {
+      return this.#holds({ kind: entity, names: [name] });
+    }
+    const hasOwnFacts = OBJECT_KINDS.some((kind) => {
+      const row = this.#draft[KINDS[kind].table].get(name);
+      return factsIn(kind, [[name, row]])
+        .some((fact) => !isExpired(fact, this.#clock));
+    });
+    return hasOwnFacts || this.#containsOthers(name);
+  }
+
+  #containsOthers(object: string): boolean {
+    return holding(this.#draft.parents, new Set([object])).length > 0;
+  }
+
+  #require(fact: Fact): void {
+    if (!this.#holds(fact)) throw new AuthError(KINDS[fact.kind].absent);
+  }
+
+  #holds(fact: Fact): boolean {
+    const stored = lookUp(this.#draft, fact);
+    return stored !== undefined && !isExpired(stored, this.#clock);
+  }
 }

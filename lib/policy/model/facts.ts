@@ -19,7 +19,10 @@ export type FactKind =
   | "right"
   | "denial"
   | "grant"
-  | "suspension";
+  | "suspension"
+  | "operationNesting"
+  | "objectNesting"
+  | "share";
 
 /** One thing that a policy says, such as that ann is in staff. */
 export interface Fact {
@@ -49,6 +52,9 @@ export interface Rows {
   denials: Rules;
   grants: Rules;
   suspended: true;
+  operations: Names;
+  parents: Names;
+  shares: Rules;
 }
 
 /**
@@ -94,6 +100,9 @@ const DESCRIPTIONS = {
   denial:           { form: "rule",        since: 2, fields: ["operation", "domain", "type"],   table: "denials",     path: [1, 0, 2], commands: ["AddDenial", "RemoveDenial"],        absent: "no_such_denial" },
   grant:            { form: "rule",        since: 2, fields: ["operation", "user", "object"],   table: "grants",      path: [2, 0, 1], commands: ["Grant", "Revoke"],                  absent: "no_such_grant", ends: true },
   suspension:       { form: "flag",        since: 2, fields: ["user"],                          table: "suspended",   path: [0],       commands: ["SuspendUser", "ResumeUser"],        absent: "not_suspended" },
+  operationNesting: { form: "nesting",     since: 3, fields: ["operation", "operation"],        table: "operations",  path: [0, 1],    commands: ["NestOperation", "UnnestOperation"], absent: "no_such_assignment" },
+  objectNesting:    { form: "nesting",     since: 3, fields: ["object", "object"],              table: "parents",     path: [0, 1],    commands: ["NestObject", "UnnestObject"],       absent: "no_such_assignment" },
+  share:            { form: "rule",        since: 3, fields: ["operation", "domain", "object"], table: "shares",      path: [2, 0, 1], commands: ["Share", "Unshare"],                 absent: "no_such_share", ends: true },
 } as const satisfies Record<FactKind, Description>;
 
 /** Every kind of fact. */
@@ -129,6 +138,12 @@ export const TABLES: ReadonlyMap<TableName, FactKind> = new Map(
   KIND_NAMES.filter((kind) => kind !== "domain" && kind !== "type")
     .map((kind) => [KINDS[kind].table, kind]),
 );
+
+/** The kinds whose rows are named by objects. */
+export const OBJECT_KINDS: readonly FactKind[] = KIND_NAMES.filter((kind) => {
+  const { fields, path } = KINDS[kind];
+  return fields[path[0]!] === "object";
+});
 
 /** The kinds of one form, in the order of their table. */
 export function kindsOf<Wanted extends Form>(form: Wanted): KindOf<Wanted>[] {

@@ -3,28 +3,24 @@ import type { Entity } from "../../text/names.ts";
 import { sorted } from "../../text/strings.ts";
 import { rowHasEnds } from "../check/expiry.ts";
 import type { AnyRow, Fact, FactKind, Tables } from "./facts.ts";
-import { KIND_NAMES, KINDS } from "./facts.ts";
+import { isNesting, isRule, KIND_NAMES, KINDS } from "./facts.ts";
 import type { Names, Rules, Table } from "./table.ts";
 import { ALL, mentioning } from "./table.ts";
 
-/** The fact with these names as the tables have it, if they do. */
+/** The fact with these names as the tables have it, with its end, if they do. */
 export function lookUp(
   tables: Tables,
   { kind, names }: Fact,
 ): Fact | undefined {
   const { table, path } = KINDS[kind];
-  let at: unknown = tables[table];
-  for (const place of path) {
-    const name = names[place]!;
-    if (at instanceof Set) {
-      return at.has(name)
-        ? factOf(kind, names, (at as Names).ends?.get(name))
-        : undefined;
-    }
-    at = (at as Table<unknown>).get(name);
-    if (at === undefined) return undefined;
-  }
-  return { kind, names };
+  const [first, second, third] = path.map((place) => names[place]!);
+  const row = tables[table].get(first!);
+  if (row === undefined) return undefined;
+  if (path.length === 1) return { kind, names };
+  const members = isRule(kind) ? (row as Rules).get(second!) : row as Names;
+  const member = isRule(kind) ? third! : second!;
+  if (!members?.has(member)) return undefined;
+  return factOf(kind, names, members.ends?.get(member));
 }
 
 function factOf(kind: FactKind, names: string[], end?: number): Fact {
@@ -34,33 +30,47 @@ function factOf(kind: FactKind, names: string[], end?: number): Fact {
   return fact;
 }
 
-/** The facts of a kind in some rows of its table; those with a name in `only`. */
+/**
+ * The facts of a kind in some rows of its table. With `only`, just those that have
+ * one of its names at that place.
+ */
 export function factsIn(
   kind: FactKind,
   rows: Iterable<[string, AnyRow | undefined]>,
-  only?: [place: number, names: Names],
+  only?: { place: number; names: Names },
 ): Fact[] {
   const { path } = KINDS[kind];
+  const [rowPlace, operationPlace] = path;
+  const memberPlace = path.at(-1)!;
   const facts: Fact[] = [];
   const names = path.map(() => "");
-  const visit = (
-    depth: number,
-    name: string,
-    below?: unknown,
-    end?: number,
-  ): void => {
-    const place = path[depth]!;
-    if (place === only?.[0] && !only[1].has(name)) return;
-    names[place] = name;
-    if (depth === path.length - 1) facts.push(factOf(kind, names.slice(), end));
-    else if (below instanceof Set) {
-      const { ends } = below as Names;
-      for (const member of below) {
-        visit(depth + 1, member, null, ends?.get(member));
-      }
-    } else for (const [key, row] of below as Rules) visit(depth + 1, key, row);
+
+  const addMembers = (members: Names): void => {
+    const wanted = only?.place === memberPlace
+      ? members.intersection(only.names)
+      : members;
+    for (const member of wanted) {
+      const end = members.ends?.get(member);
+      facts.push(factOf(kind, names.with(memberPlace, member), end));
+    }
   };
-  for (const [name, row] of rows) if (row !== undefined) visit(0, name, row);
+  const addRules = (rules: Rules): void => {
+    for (const [operation, members] of rules) {
+      if (only && only.place === operationPlace && !only.names.has(operation)) {
+        continue;
+      }
+      names[operationPlace!] = operation;
+      addMembers(members);
+    }
+  };
+
+  for (const [name, row] of rows) {
+    if (row === undefined) continue;
+    names[rowPlace!] = name;
+    if (path.length === 1) facts.push({ kind, names: [name] });
+    else if (isRule(kind)) addRules(row as Rules);
+    else addMembers(row as Names);
+  }
   return facts;
 }
 
@@ -81,17 +91,33 @@ export function factsNaming(
         Array.from(names, (name) => [name, table.get(name)]),
       );
     }
-    return factsIn(kind, mentioning(table, names), [place, names])
-      .filter((fact) => fields[0] !== fields[1] || !names.has(fact.names[0]!));
+    const facts = factsIn(kind, mentioning(table, names), { place, names });
+    if (!isNesting(kind)) return facts;
+    // A nesting with both ends among the names was found by its row already.
+    return facts.filter((fact) => !names.has(fact.names[0]!));
   });
 }
 
+/** The facts of every kind that name one of these, in an order for adding them. */
+export function allFactsNaming(
+  tables: Tables,
+  entity: Entity,
+  names: Names,
+): Fact[] {
+  return KIND_NAMES.flatMap((kind) => factsNaming(tables, kind, entity, names));
+}
+
+/** Whether the fact's end has come. */
+export function isExpired({ until }: Fact, clock: { now: number }): boolean {
+  return until !== undefined && until.getTime() <= clock.now;
+}
+
 /** The facts whose end has come. */
-export function expiredFacts(stored: Tables, now: number): Fact[] {
+export function expiredFacts(stored: Tables, clock: { now: number }): Fact[] {
   return KIND_NAMES.filter((kind) => KINDS[kind].ends).flatMap((kind) => {
     const rows = Iterator.from<[string, AnyRow]>(stored[KINDS[kind].table]);
     return factsIn(kind, rows.filter(([, row]) => rowHasEnds(row)))
-      .filter(({ until }) => until && +until <= now);
+      .filter((fact) => isExpired(fact, clock));
   });
 }
 

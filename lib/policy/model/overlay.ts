@@ -75,6 +75,11 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
     return this.#merge(rows, this.#changes.keys());
   }
 
+  operations(): Iterable<string> | undefined {
+    const stored = this.#base.operations?.();
+    return stored && new Set([...stored, ...this.#changesIndex().operations]);
+  }
+
   matcher(): Matcher {
     const { base, changed } = this.#patterns ??= {
       base: matcherFor(this.#base),
@@ -94,6 +99,10 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
 
   #changesMentioning(names: Names): Iterable<string> {
     if (this.#changes.size <= FEW_CHANGES) return this.#changes.keys();
+    return this.#changesIndex().mentioning(names);
+  }
+
+  #changesIndex(): ReverseIndex {
     const { rows, behindOn } = this.#index ??= {
       rows: new ReverseIndex(),
       behindOn: new Set(this.#changes.keys()),
@@ -102,7 +111,7 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
       rows.update(name, undefined, this.#changes.get(name));
     }
     behindOn.clear();
-    return rows.mentioning(names);
+    return rows;
   }
 
   /** Those rows of the base that still stand, and then the changed ones named. */

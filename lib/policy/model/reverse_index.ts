@@ -1,5 +1,6 @@
 import { SortedSet } from "../../collections/sorted_set.ts";
 import type { AnyRow } from "./facts.ts";
+import { isRules } from "./table.ts";
 
 /**
  * For one table: the rows in which each name occurs, as a member or as an
@@ -11,6 +12,8 @@ export class ReverseIndex {
   readonly #rows = new Map<string, string | Set<string>>();
   /** The keys of `#rows`, from the first search by prefix on. */
   #sorted: SortedSet | undefined;
+  /** Every operation that has occurred, for as long as its name still does. */
+  readonly operations: Set<string> = new Set();
 
   constructor(rows: Iterable<[string, AnyRow]> = []) {
     for (const [name, row] of rows) this.update(name, undefined, row);
@@ -30,21 +33,31 @@ export class ReverseIndex {
     for (const member of has) {
       if (!had.has(member)) this.#add(member, name);
     }
+    if (isRules(after)) {
+      for (const [operation] of after) this.operations.add(operation);
+    }
   }
 
   /** The names of the rows in which one of the members occurs. */
-  mentioning(members: Iterable<string>): Set<string> {
-    const found = new Set<string>();
+  mentioning(members: Iterable<string>): ReadonlySet<string> {
+    const lists: (string | Set<string>)[] = [];
     for (const member of members) {
       const rows = this.#rows.get(member);
-      if (typeof rows === "string") found.add(rows);
-      else if (rows) { for (const name of rows) found.add(name); }
+      if (rows !== undefined) lists.push(rows);
+    }
+    // No copy, since the caller may want only the first of very many.
+    if (lists.length === 1 && lists[0] instanceof Set) return lists[0];
+    const found = new Set<string>();
+    for (const rows of lists) {
+      for (const name of typeof rows === "string" ? [rows] : rows) {
+        found.add(name);
+      }
     }
     return found;
   }
 
   /** The names of the rows with a member that starts with one of the prefixes. */
-  startingWith(prefixes: readonly string[]): Set<string> {
+  startingWith(prefixes: readonly string[]): ReadonlySet<string> {
     const members = this.#sorted ??= new SortedSet(this.#rows.keys());
     return this.mentioning(
       prefixes.flatMap((prefix) => [...members.startingWith(prefix)]),
@@ -73,6 +86,7 @@ export class ReverseIndex {
     }
     this.#rows.delete(member);
     this.#sorted?.delete(member);
+    this.operations.delete(member);
   }
 }
 
@@ -80,8 +94,7 @@ const NO_NAMES: ReadonlySet<string> = new Set();
 
 /** The members of a row, and its operations if it has any. */
 function namesWithin(row: AnyRow | undefined): ReadonlySet<string> {
-  if (!row || typeof row !== "object") return NO_NAMES;
-  if (!("get" in row)) return row;
+  if (!isRules(row)) return row instanceof Set ? row : NO_NAMES;
   const names = new Set<string>();
   for (const [operation, members] of row) {
     names.add(operation);

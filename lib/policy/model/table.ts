@@ -12,6 +12,11 @@ export const ALL = "";
 /** A row of rules, such as a domain's rights: the members for each operation. */
 export type Rules = Table<Names>;
 
+/** Whether a row of any table is a row of rules. */
+export function isRules(row: unknown): row is Rules {
+  return typeof row === "object" && row !== null && "get" in row;
+}
+
 /** Finds the patterns that match a name. */
 export interface Matcher {
   /** With `forDenial`, wildcards also match a name with a `.` or `..` segment. */
@@ -34,6 +39,8 @@ export interface Table<Row> extends Iterable<[string, Row]> {
   namesFrom?(least: string): Iterator<string>;
   /** If its rows are named by patterns: an index of them that it keeps itself. */
   matcher?(): Matcher;
+  /** If its rows are rules: at least their operations, where it has an index. */
+  operations?(): Iterable<string> | undefined;
   /**
    * At least the rows that hold one of the names, as a member or an operation,
    * and each of them once.

@@ -1,13 +1,13 @@
 /** Finds what no sequence of changes could have put in the tables. */
 import { AuthError } from "../../error.ts";
 import { parseHash } from "../../password/hash.ts";
-import { requireName } from "../../text/names.ts";
+import { type Entity, requireName } from "../../text/names.ts";
 import { show } from "../../text/strings.ts";
+import { cycleError, findCycle } from "./cycles.ts";
 import type { AnyRow, Maps, TableName } from "./facts.ts";
-import { isDeclared, isNesting, KINDS, TABLES } from "./facts.ts";
-import { cycleError, findCycle } from "../check/nesting.ts";
+import { declaredIn, isDeclared, isNesting, KINDS, TABLES } from "./facts.ts";
 import { requirePattern } from "../check/pattern.ts";
-import { ALL, type Names, type Table } from "./table.ts";
+import { ALL, isRules, type Names, type Table } from "./table.ts";
 
 /** A row that breaks a rule. */
 export interface Fault {
@@ -25,27 +25,41 @@ export function checkerFor(
   exists: (entity: "user" | "domain" | "type", name: string) => boolean,
 ): (name: string | undefined, row?: AnyRow) => void {
   const { fields, path } = KINDS[TABLES.get(table)!];
-  const declares = table === `${fields[0]}s`;
-  const check = (depth: number, name?: string, below?: unknown): void => {
-    const field = fields[path[depth]!]!;
-    if (name === undefined || field === "operation" && name === ALL) {
-      // There is nothing to check of it.
-    } else if (!isDeclared(field) || depth === 0 && declares) {
-      requireName(field, name);
-      if (field === "pattern") requirePattern(name);
-    } else if (!exists(field, name)) {
-      throw new AuthError(`no_such_${field}`, `no such ${field} ${show(name)}`);
-    }
-    if (typeof below === "string") parseHash(below);
-    else if (below instanceof Set) {
-      for (const n of below) {
-        check(depth + 1, n);
-      }
-    } else if (below instanceof Map) {
-      for (const [n, row] of below) check(depth + 1, n, row);
+  const rowEntity = fields[path[0]!]!;
+  const memberEntity = fields[path.at(-1)!]!;
+  const declares = declaredIn(table) !== undefined;
+
+  const checkName = (entity: Entity, name: string): void => {
+    if (!isDeclared(entity)) {
+      requireName(entity, name);
+      if (entity === "pattern") requirePattern(name);
+    } else if (!exists(entity, name)) {
+      throw new AuthError(
+        `no_such_${entity}`,
+        `no such ${entity} ${show(name)}`,
+      );
     }
   };
-  return (name, row) => check(0, name, row);
+  const checkMembers = (members: Names): void => {
+    for (const member of members) checkName(memberEntity, member);
+  };
+  const checkValue = (row: AnyRow): void => {
+    if (typeof row === "string") {
+      parseHash(row);
+    } else if (isRules(row)) {
+      for (const [operation, members] of row) {
+        if (operation !== ALL) checkName("operation", operation);
+        checkMembers(members);
+      }
+    } else if (row instanceof Set) {
+      checkMembers(row);
+    }
+  };
+  return (name, row) => {
+    if (name !== undefined && declares) requireName(rowEntity, name);
+    else if (name !== undefined) checkName(rowEntity, name);
+    if (row !== undefined) checkValue(row);
+  };
 }
 
 /** The first row that breaks a rule, if any does. */

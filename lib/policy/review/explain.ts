@@ -1,13 +1,14 @@
 /** Why a check comes out as it does. */
 import { isName } from "../../text/names.ts";
 import { sorted } from "../../text/strings.ts";
-import { decide, holderOf } from "../check/decision.ts";
-import type { Fact, FactKind } from "../model/facts.ts";
-import { lookUp } from "../model/find.ts";
-import { domainsHolding } from "./lists.ts";
-import { chainTo } from "../check/nesting.ts";
+import { isAllowed } from "../check/decision.ts";
 import { Resolver } from "../check/resolver.ts";
-import { ALL } from "../model/table.ts";
+import type { Fact } from "../model/facts.ts";
+import { isExpired } from "../model/find.ts";
+import { type Chain, chainFor, linksOf, type Question } from "./chain.ts";
+import { domainsHolding } from "./rules.ts";
+
+export { linksOf };
 
 /** One whole chain from a user to an object. */
 export interface Allowance {
@@ -15,17 +16,20 @@ export interface Allowance {
   allowed: true;
   /**
    * The user is in the first, each is nested in the next, and the last holds
-   * the right. Empty for a grant.
+   * the right or the share. Empty for a grant.
    */
   domains: string[];
   /**
-   * The object has the first, each is nested in the next, and the right is on
-   * the last. Empty for a grant.
+   * The object has or inherits the first, each is nested in the next, and the
+   * right is on the last. Empty for a grant or a share.
    */
   types: string[];
   /** The pattern that gives the object the first type, if one does. */
   pattern?: string;
-  /** The chain as facts, if it is a grant, has an end or is for all operations. */
+  /**
+   * The chain as facts, if the lists above do not say it all: if it has a grant, a
+   * share, a role, a folder or an end in it, or is for all operations.
+   */
   facts?: Fact[];
 }
 
@@ -61,99 +65,51 @@ export interface Denial {
 /** The reason for an answer of `canAccess`. */
 export type Explanation = Allowance | Denial;
 
-type Question = [operation: string, user: string, object: string];
-
-/** Runs the decision, and retraces its way. */
+/** Asks the resolver, and then finds the facts behind its verdict. */
 export function explain(
   resolver: Resolver,
   ...question: Question
 ): Explanation {
-  const [operation, user, object] = question;
-  const { by, facts, ...chain } = retrace(resolver, question);
-  if (by === "right" || by === "grant") {
-    const isPlain = by === "right" && !facts.some((f) => f.all || f.until);
-    return { allowed: true, ...chain, ...!isPlain && { facts } };
+  const verdict = resolver.decide(...question);
+  const chain = chainFor(resolver, question, verdict);
+  if (isAllowed(verdict)) {
+    const { facts, ...lists } = chain;
+    if (verdict === "right" && isPlain(question, chain)) {
+      return { allowed: true, ...lists };
+    }
+    return { allowed: true, ...lists, facts };
   }
+
+  const [operation, user, object] = question;
   const holders = sorted(domainsHolding(resolver, operation, object));
-  const types = sorted(resolver.targetOf(object).types);
+  const types = sorted(resolver.typesOf(object));
   const domains = sorted(resolver.reachOfUser(user).keys());
-  const denial = (missing: Denial["missing"], facts?: Fact[]): Denial => (
-    { allowed: false, missing, domains, types, holders, ...facts && { facts } }
+  const denial = (missing: Denial["missing"]): Denial => (
+    { allowed: false, missing, domains, types, holders }
   );
   if (!question.every(isName)) return denial("name");
   if (resolver.tables.users.get(user) === undefined) return denial("user");
-  if (by) return denial(by, facts);
-
-  const once = retrace(new Resolver(resolver.stored, -Infinity), question);
-  const expired = once.facts.filter(({ until }) =>
-    until && +until <= resolver.clock.now
-  );
-  if (once.by !== "denial" && expired.length > 0) {
-    return denial("expiry", expired);
+  if (verdict === "suspension" || verdict === "denial") {
+    return { ...denial(verdict), facts: chain.facts };
   }
-  if (types.length === 0) return denial("type");
-  return denial(holders.length === 0 ? "right" : "membership");
+  const expired = expiredLinks(resolver, question);
+  if (expired.length > 0) return { ...denial("expiry"), facts: expired };
+  if (holders.length > 0) return denial("membership");
+  return denial(types.length === 0 ? "type" : "right");
 }
 
-/** The facts of a chain of domains and types, from the user to the object. */
-export function linksOf(
-  [operation, user, object]: Question,
-  { domains, types, pattern }: Omit<Allowance, "allowed">,
-  kind: FactKind = "right",
-): Fact[] {
-  const nestings = (kind: FactKind, chain: string[]): Fact[] =>
-    chain.slice(1).map((outer, at) => ({ kind, names: [chain[at]!, outer] }));
-  return [
-    { kind: "membership", names: [user, domains[0]!] },
-    ...nestings("domainNesting", domains),
-    { kind, names: [operation, domains.at(-1)!, types.at(-1)!] },
-    ...nestings("typeNesting", types).reverse(),
-    {
-      kind: pattern ? "pattern" : "assignment",
-      names: [pattern ?? object, types[0]!],
-    },
-  ];
+/** Whether the chain of a right follows from its domains and types alone. */
+function isPlain(question: Question, chain: Chain): boolean {
+  const { facts } = chain;
+  return facts.length === linksOf(question, chain).length &&
+    !facts.some(({ all, until }) => all || until);
 }
 
-function retrace(
-  resolver: Resolver,
-  question: Question,
-): Omit<Allowance, "allowed"> & {
-  by: ReturnType<typeof decide>;
-  facts: Fact[];
-} {
-  const [operation, user, object] = question;
-  const { tables } = resolver;
-  const [subject, target] = [
-    resolver.subjectOf(user),
-    resolver.targetOf(object),
-  ];
-  const by = decide(subject, user, operation, target);
-  const stated = ({ kind, names }: Fact): Fact =>
-    lookUp(tables, { kind, names }) ??
-      lookUp(tables, { kind, names: names.with(0, ALL) })!;
-  if (by !== "right" && by !== "denial") {
-    const facts = by
-      ? [stated({ kind: by, names: by === "grant" ? question : [user] })]
-      : [];
-    return { by, domains: [], types: [], facts };
-  }
-
-  const isDenial = by === "denial";
-  const reach = resolver.reachOfObject(object, isDenial);
-  const holder = holderOf(
-    isDenial ? subject.denials : subject.rights,
-    operation,
-    [...reach.keys()],
-  )!;
-  const type = reach.keys().find((type) =>
-    holderOf([holder], operation, [type])
-  )!;
-  const types = chainTo(reach, type);
-  const pattern = !tables.objects.get(object)?.has(types[0]!) &&
-    resolver.patternsOf(object, isDenial)
-      .find((pattern) => tables.patterns.get(pattern)!.has(types[0]!));
-  const domains = chainTo(resolver.reachOfUser(user), holder.domain);
-  const chain = { domains, types, ...pattern && { pattern } };
-  return { by, ...chain, facts: linksOf(question, chain, by).map(stated) };
+/** The facts that have expired, in a chain that allowed it before anything did. */
+function expiredLinks(resolver: Resolver, question: Question): Fact[] {
+  const beforeAllEnds = new Resolver(resolver.stored, -Infinity);
+  const verdict = beforeAllEnds.decide(...question);
+  if (!isAllowed(verdict)) return [];
+  return chainFor(beforeAllEnds, question, verdict).facts
+    .filter((fact) => isExpired(fact, resolver.clock));
 }

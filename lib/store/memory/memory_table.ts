@@ -53,6 +53,10 @@ export class MemoryTable implements Table<AnyRow> {
     return this.#patterns ??= new PatternIndex(this.#rows.keys());
   }
 
+  operations(): Iterable<string> {
+    return this.#reverseIndex().operations;
+  }
+
   mentioning(names: Names): Iterable<[string, AnyRow]> {
     return this.#entries(this.#reverseIndex().mentioning(names));
   }
@@ -73,9 +77,7 @@ export class MemoryTable implements Table<AnyRow> {
     return this.#members ??= new ReverseIndex(this.#rows);
   }
 
-  #entries(names: Set<string>): [string, AnyRow][] {
-    const entries: [string, AnyRow][] = [];
-    for (const name of names) entries.push([name, this.#rows.get(name)!]);
-    return entries;
+  *#entries(names: Iterable<string>): Generator<[string, AnyRow]> {
+    for (const name of names) yield [name, this.#rows.get(name)!];
   }
 }

@@ -1,0 +1,64 @@
+/**
+ * Whose answers a change would turn. It looks only where a changed fact could
+ * matter, and once for all users with the same domains.
+ */
+import { sorted } from "../../../text/strings.ts";
+import { OTHER_OPERATION } from "../../check/resolver.ts";
+import { commandsFor } from "../../model/changes.ts";
+import { type Draft, draftOf } from "../../model/draft.ts";
+import type { Tables } from "../../model/facts.ts";
+import { ALL } from "../../model/table.ts";
+import { Difference } from "./difference.ts";
+import { Gains } from "./gains.ts";
+import { Side } from "./side.ts";
+
+/** One thing that a user could do before a change and not after, or the reverse. */
+export interface Example {
+  /** Whose answer turns. */
+  user: string;
+  /** Empty if only operations that the policy never names are affected. */
+  operation: string;
+  /** A known object, or with `pattern` the text of a pattern. */
+  object: string;
+  /** There if the user's answers turn on no known object, but on a pattern's matches. */
+  pattern?: true;
+}
+
+/** What a change would do. */
+export interface Preview {
+  /** A command for each fact added or removed, without passwords. */
+  changes: string[][];
+  /** One example for each user who would gain anything. */
+  gains: Example[];
+  /** One example for each user who would lose anything. */
+  loses: Example[];
+}
+
+/** What the draft would do to the tables under it, at a moment. */
+export function previewOf(stored: Tables, draft: Draft, now: number): Preview {
+  // A draft reads a slow table whole once it has been asked for many rows.
+  const base = draftOf(stored);
+  const before = new Side(base, now);
+  const after = new Side(draft, now);
+  const removed = new Difference(before.tables, after.tables, draft);
+  const added = new Difference(after.tables, before.tables, draft);
+  const touched = removed.namedObjects.union(added.namedObjects);
+  before.touched = touched;
+  after.touched = touched;
+  return {
+    changes: commandsFor(base, draft),
+    gains: examplesOf(new Gains(before, after, removed, added)),
+    loses: examplesOf(new Gains(after, before, added, removed)),
+  };
+}
+
+function examplesOf(gains: Gains): Example[] {
+  return sorted(gains.users).flatMap((user): Example[] => {
+    const turn = gains.exampleFor(user);
+    if (!turn) return [];
+    const operation = turn.operation === OTHER_OPERATION ? ALL : turn.operation;
+    return turn.pattern === undefined
+      ? [{ user, operation, object: turn.object }]
+      : [{ user, operation, object: turn.pattern, pattern: true }];
+  });
+}

@@ -1,0 +1,118 @@
+/** The rules that bear on a user or an object, as leads for the reviews. */
+import { below } from "../check/nesting.ts";
+import type { Resolver } from "../check/resolver.ts";
+import type { Fact } from "../model/facts.ts";
+import { KINDS, kindsOf } from "../model/facts.ts";
+import { factsNaming, inOrder } from "../model/find.ts";
+import type { Names, Rules, Table } from "../model/table.ts";
+import { ALL, mentioning } from "../model/table.ts";
+
+/**
+ * The operations of the rules that apply to this one: itself, its roles and
+ * {@link ALL}. There are none if it cannot be a name.
+ */
+export function covering(resolver: Resolver, operation: string): string[] {
+  const operations = resolver.operationsOf(operation);
+  return operations ? [...operations, ALL] : [];
+}
+
+/** The members that the named rows have for any of the operations. */
+export function membersOf(
+  table: Table<Rules>,
+  rows: Iterable<string>,
+  operations: readonly string[],
+): Set<string> {
+  const members = new Set<string>();
+  for (const name of rows) {
+    const row = table.get(name);
+    if (!row) continue;
+    for (const operation of operations) {
+      for (const member of row.get(operation) ?? []) members.add(member);
+    }
+  }
+  return members;
+}
+
+/** The names of the rows that have one of the members for any of the operations. */
+export function rowsHolding(
+  table: Table<Rules>,
+  members: Names,
+  operations: readonly string[],
+): string[] {
+  const names = [];
+  for (const [name, row] of mentioning(table, members)) {
+    const holds = operations.some((operation) =>
+      row.get(operation)?.isDisjointFrom(members) === false
+    );
+    if (holds) names.push(name);
+  }
+  return names;
+}
+
+/** The types that the user's rights, or denials, for the operation cover. */
+export function typesUnder(
+  resolver: Resolver,
+  kind: "right" | "denial",
+  operation: string,
+  user: string,
+): Set<string> {
+  const { tables } = resolver;
+  const types = membersOf(
+    kind === "right" ? tables.access : tables.denials,
+    resolver.domainsOf(user),
+    covering(resolver, operation),
+  );
+  return below(tables.types, types);
+}
+
+/** The domains that themselves hold the operation on the object, by a right or a share. */
+export function domainsHolding(
+  resolver: Resolver,
+  operation: string,
+  object: string,
+): Set<string> {
+  const { access, shares } = resolver.tables;
+  const operations = covering(resolver, operation);
+  const objects = resolver.reachOfObject(object).keys();
+  const domains = membersOf(shares, objects, operations);
+  for (
+    const domain of rowsHolding(access, resolver.typesOf(object), operations)
+  ) {
+    domains.add(domain);
+  }
+  return domains;
+}
+
+/** The operations named by the rules of the user's domains and of the object. */
+export function operationsAround(
+  resolver: Resolver,
+  user: string,
+  object: string,
+): Set<string> {
+  const names = {
+    domain: resolver.domainsOf(user),
+    object: [...resolver.reachOfObject(object).keys()],
+  };
+  const operations = new Set<string>();
+  for (const kind of kindsOf("rule")) {
+    const { table, fields, path } = KINDS[kind];
+    const rows = resolver.tables[table] as Table<Rules>;
+    for (const name of names[fields[path[0]!] as keyof typeof names]) {
+      for (const [operation] of rows.get(name) ?? []) operations.add(operation);
+    }
+  }
+  operations.delete(ALL);
+  return operations;
+}
+
+/** Every grant, share, right and denial on the object, its own or inherited. */
+export function rulesOn(resolver: Resolver, object: string): Fact[] {
+  const { tables } = resolver;
+  const objects = new Set(resolver.reachOfObject(object).keys());
+  return [
+    factsNaming(tables, "grant", "object", objects),
+    factsNaming(tables, "share", "object", objects),
+    factsNaming(tables, "right", "type", resolver.typesOf(object)),
+    factsNaming(tables, "denial", "type", resolver.typesOf(object, true)),
+  ].flatMap((facts) => inOrder(facts));
+}
