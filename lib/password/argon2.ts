@@ -2,10 +2,10 @@
  * Argon2id, the one kind of hash that `auth` makes. It is stored as a PHC string:
  * `$argon2id$v=19$m=…,t=…,p=…$salt$tag`.
  */
-import { AuthError, causeOf } from "../error.ts";
+import { AuthError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
 import { fromBase64, toBase64 } from "../runtime/encodings.ts";
-import { argon2id } from "../runtime/mod.ts";
+import { argon2id, isDerivationFailure } from "../runtime/mod.ts";
 import { figure } from "../text/strings.ts";
 import { isSame, type Scheme, tooCostly } from "./scheme.ts";
 
@@ -127,7 +127,7 @@ async function tagOf(
     });
   } catch (error) {
     // The parameters were checked, which leaves only the allocation to fail.
-    if (!causeOf(error).includes("derivation failed")) throw error;
+    if (!isDerivationFailure(error)) throw error;
     const message = `not enough memory for a hash of ${figure(memory)} KiB`;
     throw new AuthError("out_of_memory", message);
   }

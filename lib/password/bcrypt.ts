@@ -1,5 +1,6 @@
 /** bcrypt, in the variants `2a`, `2b` and `2y`, which agree with each other. */
 import { LIMITS } from "../limits.ts";
+import { bcryptHash } from "../runtime/bcrypt.ts";
 import { isSame, type Scheme, tooCostly } from "./scheme.ts";
 
 const utf8 = new TextEncoder();
@@ -19,9 +20,10 @@ export const bcrypt: Scheme = (hash) => {
   }
   return {
     async matches(password) {
-      // deno-lint-ignore no-import-prefix -- the library needs no import map
-      const { hash: compute } = await import("npm:bcryptjs@3.0.3");
-      const actual = await compute(password, hash.slice(0, BCRYPT_TAG_START));
+      const actual = await bcryptHash(
+        password,
+        hash.slice(0, BCRYPT_TAG_START),
+      );
       // Implementations of bcrypt disagree on what follows a zero byte.
       if (password.includes("\0")) return false;
       return isSame(

@@ -26,3 +26,8 @@ export async function argon2id(
     await crypto.subtle.deriveBits(algorithm, key, tagBytes * 8),
   );
 }
+
+/** Whether {@link argon2id} took its parameters, and failed while computing. */
+export function isDerivationFailure(error: unknown): boolean {
+  return String(error).includes("derivation failed");
+}

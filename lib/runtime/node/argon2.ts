@@ -31,3 +31,8 @@ export function argon2id(
     });
   });
 }
+
+export function isDerivationFailure(error: unknown): boolean {
+  // The second is Node 24's wording.
+  return /derivation failed|Deriving bits failed/.test(String(error));
+}
