@@ -26,12 +26,12 @@ export function readHtpasswd(input: Input): CsvTable {
           "let nobody in by this line; delete the space or the line",
       );
     }
-    rows.push({ line, cells: [user, "", "", hash] });
+    rows.push({ line, cells: [user, hash] });
   });
   return {
     path,
     shape: "user",
-    columns: ["user", "", "", "password_hash"],
+    columns: ["user", "password_hash"],
     line: 1,
     rows,
   };

@@ -11,6 +11,9 @@ import {
 } from "../text/decode.ts";
 import { figure, show } from "../text/strings.ts";
 
+/** Paths that lead to standard input, a terminal or an open descriptor. */
+const SPECIAL_FILE = /^\/(?:dev\/(?:std|fd|tty)|proc\/self\/fd)/;
+
 /** Any line end. */
 export const LINE_END = /\r\n|\r|\n/;
 
@@ -25,17 +28,12 @@ export function readInput(path: string, encoding?: string): Input {
   const bytes = readBytes(path, LIMITS.inputBytes);
   try {
     const text = decodeText(bytes, encoding);
+    // A zero byte is the sign of another encoding, unless a mark declared one.
     const zero = text.indexOf("\0");
     if (zero !== -1 && !markedEncoding(bytes)) {
       throw new EncodingError(lineAt(text, zero), encoding ?? "utf-8");
     }
-    const { inputLines } = LIMITS;
-    if (
-      text.length > inputLines &&
-      lineAt(text, text.length - 1, inputLines + 1) > inputLines
-    ) {
-      throw invalid(`it is past the limit of ${figure(inputLines)} lines`);
-    }
+    requireFewLines(text);
     return { path, text };
   } catch (error) {
     if (error instanceof EncodingError) {
@@ -44,6 +42,13 @@ export function readInput(path: string, encoding?: string): Input {
     }
     throw located(error, show(path));
   }
+}
+
+function requireFewLines(text: string): void {
+  const { inputLines } = LIMITS;
+  if (text.length <= inputLines) return;
+  if (lineAt(text, text.length - 1, inputLines + 1) <= inputLines) return;
+  throw invalid(`it is past the limit of ${figure(inputLines)} lines`);
 }
 
 /** A file's first line. An empty line is the empty password; no line is none. */
@@ -75,7 +80,9 @@ export function readBytes(path: string, limit: number): Uint8Array {
     const maxByteLength = limit + 1;
     const buffer = new ArrayBuffer(0, { maxByteLength });
     const chunk = new Uint8Array(2 ** 20);
-    for (let count; (count = file.readSync(chunk));) {
+    while (true) {
+      const count = file.readSync(chunk);
+      if (count === 0) break;
       const filled = buffer.byteLength;
       if (filled + count > limit) throw tooLarge();
       buffer.resize(filled + count);
@@ -83,15 +90,14 @@ export function readBytes(path: string, limit: number): Uint8Array {
     }
     return new Uint8Array(buffer.transferToFixedLength());
   } catch (error) {
-    throw located(
-      error instanceof AuthError ? error : new AuthError(
-        "unreadable_input",
-        system.isSandboxError(error) &&
-          /^\/(?:dev\/(?:std|fd|tty)|proc\/self\/fd)/.test(path)
-          ? "standard input and special files cannot be read"
-          : causeOf(error),
-      ),
-      show(path),
-    );
+    const cause = error instanceof AuthError ? error : unreadable(path, error);
+    throw located(cause, show(path));
   }
+}
+
+function unreadable(path: string, error: unknown): AuthError {
+  const message = system.isSandboxError(error) && SPECIAL_FILE.test(path)
+    ? "standard input and special files cannot be read"
+    : causeOf(error);
+  return new AuthError("unreadable_input", message);
 }

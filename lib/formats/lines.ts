@@ -2,7 +2,7 @@
 import { LIMITS } from "../limits.ts";
 import { atLine, type Input, invalid } from "./input.ts";
 
-/** Told, often, how far a long task is. */
+/** Is called often during a long task, with how much of it is done. */
 export type Progress = (task: string, done: number, total?: number) => void;
 
 /** Something that was read from a line of a file. */
@@ -50,11 +50,13 @@ export async function hashEach<Item>(
   work: (item: Item, at: number) => Promise<void>,
   progress: Progress,
 ): Promise<void> {
-  const width = 4 * LIMITS.hashesAtOnce;
-  for (let done = 0; done < items.length; done += width) {
+  const batchSize = 4 * LIMITS.hashesAtOnce;
+  for (let done = 0; done < items.length; done += batchSize) {
     progress("Hashing passwords", done, items.length);
     const results = await Promise.allSettled(
-      items.slice(done, done + width).map((item, at) => work(item, done + at)),
+      items.slice(done, done + batchSize).map((item, at) =>
+        work(item, done + at)
+      ),
     );
     for (const result of results) {
       if (result.status === "rejected") throw result.reason;

@@ -22,14 +22,28 @@ export const NO_ROWS = "there are no rows; check that this is the right file";
 export const NULL_MARKER =
   /^\s*(?:[(<[#']?null[)>\]!']?|\\{1,2}N|None|<?nil>?|Na[NT]|#?N\/A|<?NA>?|undefined|!!?|\*|\*(?:LK|NP)\*)\s*$/i;
 
+/** White space other than a plain one, controls, ignorables, and blank Braille. */
 const INVISIBLE = /[^\S ]|[\p{Cc}\p{DI}\u2800]/u;
-/** Joiners and selectors that are part of the spelling of emoji and scripts. */
-const SPELLING =
-  /(?<=[\p{Emoji}\ufe0f])\ufe0f|(?<=[\p{Emoji}\ufe0f])\u200d(?=\p{Extended_Pictographic})|(?<=[\u0600-\u0dff])[\u200c\u200d]|(?<=\u{1f3f4})[\u{e0020}-\u{e007f}]+/gu;
+/** Invisible characters that are part of how emoji and some scripts are spelt. */
+const SPELLING = new RegExp(
+  [
+    // The selector that makes a character an emoji.
+    /(?<=[\p{Emoji}\ufe0f])\ufe0f/u,
+    // The joiner between the parts of one emoji.
+    /(?<=[\p{Emoji}\ufe0f])\u200d(?=\p{Extended_Pictographic})/u,
+    // Joiners and non-joiners in Arabic and the Indic scripts.
+    /(?<=[\u0600-\u0dff])[\u200c\u200d]/u,
+    // The tags that make a black flag that of a region.
+    /(?<=\u{1f3f4})[\u{e0020}-\u{e007f}]+/u,
+  ].map(({ source }) => source).join("|"),
+  "gu",
+);
+/** Printable ASCII with no space at either edge, as nearly every name is. */
+const ORDINARY = /^(?! )[ -~]*(?<! )$/;
 
 /** Why a name may be taken for another, if there is a reason. */
-export function oddnessOf(name: string): string | undefined {
-  if (/^(?! )[ -~]*(?<! )$/.test(name)) return undefined;
+function oddnessOf(name: string): string | undefined {
+  if (ORDINARY.test(name)) return undefined;
   const [char] = INVISIBLE.exec(name.replace(SPELLING, "")) ?? [];
   if (char) {
     const hex = char.codePointAt(0)!.toString(16).toUpperCase();

@@ -32,13 +32,18 @@ export function markedEncoding(bytes: Uint8Array): string | undefined {
 /** Decodes UTF-8, UTF-16 or the given encoding. A byte-order mark wins. */
 export function decodeText(bytes: Uint8Array, given?: string): string {
   const what = lookUp(SIGNATURES, bytes);
-  const message = `it is ${what}; save it as UTF-8 text`;
-  if (what) throw new AuthError("invalid_input", message);
+  if (what) {
+    throw new AuthError(
+      "invalid_input",
+      `it is ${what}; save it as UTF-8 text`,
+    );
+  }
   const encoding = markedEncoding(bytes) ?? given ?? unmarkedEncoding(bytes);
   const strict = new TextDecoder(encoding, { fatal: true });
   try {
     return strict.decode(bytes);
   } catch {
+    // A lenient decoder marks the place with the replacement character.
     const text = new TextDecoder(encoding).decode(bytes);
     const line = lineAt(text, text.indexOf("\ufffd"));
     throw new EncodingError(line, strict.encoding);
@@ -59,18 +64,30 @@ export function lineAt(
   return line;
 }
 
-/** Text holds no zero bytes, unless they are the upper halves of UTF-16. */
+/**
+ * Text holds no zero bytes, unless they are the upper halves of UTF-16. So it is
+ * taken for UTF-16 if more than a quarter of its first pairs of bytes have one.
+ */
 function unmarkedEncoding(bytes: Uint8Array): string {
-  const zeros: [number, number] = [0, 0];
-  bytes.subarray(0, 4096).forEach((byte, at) => zeros[at % 2]! += +!byte);
-  if (Math.max(...zeros) * 8 <= Math.min(bytes.length, 4096)) return "utf-8";
-  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+  const sample = bytes.subarray(0, 4096);
+  let zerosFirst = 0;
+  let zerosSecond = 0;
+  for (const [at, byte] of sample.entries()) {
+    if (byte !== 0) continue;
+    if (at % 2 === 0) zerosFirst++;
+    else zerosSecond++;
+  }
+  const pairs = sample.length / 2;
+  if (Math.max(zerosFirst, zerosSecond) <= pairs / 4) return "utf-8";
+  return zerosSecond > zerosFirst ? "utf-16le" : "utf-16be";
 }
 
+/** What the table says of the way that the bytes start. */
 function lookUp(
   table: [number[], string][],
   bytes: Uint8Array,
 ): string | undefined {
-  return table.find(([start]) => start.every((byte, at) => bytes[at] === byte))
-    ?.[1];
+  for (const [start, meaning] of table) {
+    if (start.every((byte, at) => bytes[at] === byte)) return meaning;
+  }
 }

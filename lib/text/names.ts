@@ -15,11 +15,13 @@ export type Entity =
 /** Why a text cannot be stored, or nothing if it can. */
 export function flawOf(text: unknown): string | undefined {
   if (typeof text !== "string") return "is not a string";
-  if (!fits(text)) return `is longer than ${figure(LIMITS.nameBytes)} bytes`;
+  if (!isShortEnough(text)) {
+    return `is longer than ${figure(LIMITS.nameBytes)} bytes`;
+  }
   if (!text.isWellFormed()) return "is not well-formed Unicode";
 }
 
-/** Whether the policy could hold this name. Any other gets a plain no. */
+/** Whether a policy could hold this name. A check of any other is just denied. */
 export function isName(name: unknown): name is string {
   return name !== "" && flawOf(name) === undefined;
 }
@@ -48,17 +50,18 @@ export function optionsOf<Options>(
   keys?: (keyof Options & string)[],
 ): Partial<Options> {
   if (options === undefined) return {};
-  const isKnown = (key: string): boolean =>
-    keys!.some((known) => known === key);
-  if (
-    typeof options === "object" && options !== null &&
-    (!keys || !(options instanceof Date) && Object.keys(options).every(isKnown))
-  ) return options;
+  const isObject = typeof options === "object" && options !== null;
+  if (isObject && (!keys || hasOnly(options, keys))) return options;
   const shape = keys ? ` like { ${keys.join(", ")} }` : "";
   throw new AuthError("invalid_argument", `options must be an object${shape}`);
 }
 
-function fits(text: string): boolean {
+function hasOnly(options: object, keys: string[]): boolean {
+  if (options instanceof Date) return false;
+  return Object.keys(options).every((key) => keys.includes(key));
+}
+
+function isShortEnough(text: string): boolean {
   // A UTF-16 unit takes one to three bytes, so the length mostly decides.
   if (text.length * 3 <= LIMITS.nameBytes) return true;
   return text.length <= LIMITS.nameBytes &&

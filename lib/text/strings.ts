@@ -3,6 +3,7 @@
 const SURROGATE = /[\ud800-\udfff]/;
 // deno-lint-ignore no-control-regex
 const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028\u2029]/;
+/** The unprintable characters that `JSON.stringify` does not escape. */
 const LEFT_BY_JSON = /[\x7f-\x9f\u2028\u2029]/g;
 
 /** Orders by code point, which is the order of `LC_ALL=C sort` on UTF-8. */
@@ -34,7 +35,7 @@ export function toJson(value: unknown): string {
 
 /** Whether it is printable ASCII that JSON does not escape. */
 export function isPlain(text: string): boolean {
-  // A regular expression would first have to be compiled, which a check notices.
+  // Compiling a regular expression would slow a single `CanAccess` call.
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code < 0x20 || code > 0x7e || code === 0x22 || code === 0x5c) {
@@ -63,7 +64,7 @@ export function figure(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-/** A line that a shell reads back as the words, and a terminal only shows. */
+/** The words quoted for a shell, with no character that could drive a terminal. */
 export function quoteWords(words: string[]): string {
   return words.map(quoteWord).join(" ");
 }

@@ -9,31 +9,47 @@ const TIME = /(\d\d:\d\d)(:\d\d(?:\.\d+)?)?/.source;
 const ZONE = /(Z|UTC|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)/.source;
 const MOMENT = new RegExp(`^${DAY}(?:[T ]${TIME}(?: ?${ZONE})?)?$`);
 
-/** Reads an RFC 3339 time, or a span from now such as `8h`. */
+/** Reads a time with its zone, as in RFC 3339, or a span from now such as `8h`. */
 export function parseTime(text: string, now: number = Date.now()): Date {
-  function refuse(advice: string): never {
-    // Any other text may be a password in the wrong column.
-    const shown = /^\d{4}-\d\d-/.test(text)
-      ? ` ${show(text.slice(0, 40))}`
-      : "";
-    throw new AuthError("invalid_time", `invalid time${shown}: ${advice}`);
-  }
+  return requireTime(parseSpan(text, now) ?? parseMoment(text));
+}
+
+function parseSpan(text: string, now: number): Date | undefined {
   const [, count, unit] = /^(\d+)([smhd])$/.exec(text) ?? [];
-  if (unit) {
-    const span = Number(count) * SECONDS[unit as "s"] * 1000;
-    // Whole seconds print better, but would cut a short span noticeably.
-    return requireTime(new Date(now + span - (span < 10_000 ? 0 : now % 1000)));
+  if (!unit) return undefined;
+  const span = Number(count) * SECONDS[unit as keyof typeof SECONDS] * 1000;
+  // Whole seconds print better, but would cut a short span noticeably.
+  const start = span < 10_000 ? now : now - now % 1000;
+  return new Date(start + span);
+}
+
+function parseMoment(text: string): Date {
+  const found = MOMENT.exec(text.toUpperCase());
+  if (!found) {
+    const advice =
+      "write one like 2031-01-31T17:00+01:00, or a span like 8h or 30d";
+    throw invalidTime(text, advice);
   }
-  const [, day, minute = "00:00", second = ":00", zone] =
-    MOMENT.exec(text.toUpperCase()) ??
-      refuse("write one like 2031-01-31T17:00+01:00, or a span like 8h or 30d");
+  const [, day, minute = "00:00", second = ":00", zone] = found;
   const local = `${day}T${minute}${second}`;
   // Date would roll February 30 over into March.
-  if (!new Date(`${local}Z`).toJSON()?.startsWith(`${day}T${minute}`)) {
-    refuse("there is no such day or hour");
+  const printed: string | null = new Date(`${local}Z`).toJSON();
+  if (!printed?.startsWith(`${day}T${minute}`)) {
+    throw invalidTime(text, "there is no such day or hour");
   }
-  if (!zone) refuse(`it needs a zone, as in ${local}Z or ${local}+01:00`);
-  return requireTime(new Date(local + offsetOf(zone)));
+  if (!zone) {
+    throw invalidTime(
+      text,
+      `it needs a zone, as in ${local}Z or ${local}+01:00`,
+    );
+  }
+  return new Date(local + offsetOf(zone));
+}
+
+function invalidTime(text: string, advice: string): AuthError {
+  // A text that does not start like a date may be a password in the wrong column.
+  const shown = /^\d{4}-\d\d-/.test(text) ? ` ${show(text.slice(0, 40))}` : "";
+  return new AuthError("invalid_time", `invalid time${shown}: ${advice}`);
 }
 
 /** A zone in the spelling that `Date` is specified to read. */

@@ -7,7 +7,7 @@ import { forEachLine } from "../lines.ts";
 import type { Warn } from "../warnings.ts";
 import { IMPORTED } from "./kinds.ts";
 import type { CsvTable } from "./reader.ts";
-import { Cells } from "./row.ts";
+import { RowReader } from "./row_reader.ts";
 
 /** The facts that a table states, in the order of its rows. */
 export function factsOfTable(table: CsvTable, now: number): StatedFact[] {
@@ -19,7 +19,7 @@ export function factsOfTable(table: CsvTable, now: number): StatedFact[] {
   const { factsIn } = IMPORTED.get(shape)!;
   const stated: StatedFact[] = [];
   forEachLine(path, rows, ({ line, cells }) => {
-    for (const fact of factsIn(new Cells(columns, cells, now))) {
+    for (const fact of factsIn(new RowReader(columns, cells, now))) {
       stated.push({ fact, path, line });
     }
   });

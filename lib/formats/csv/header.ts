@@ -33,21 +33,30 @@ const SYNONYMS = new Map([
   ["resource", "object"],
 ]);
 
-/** A quick first test, since every cell of every row could be a header's. */
+const FIRST_WORDS = [...KNOWN, ...SYNONYMS.keys()]
+  .map((name) => name.split("_")[0]);
+/**
+ * A cell that starts with the first word of a column. Every cell of every row is
+ * tested for being a header's, and this rules out most of them quickly.
+ */
 const COLUMN_START = new RegExp(
-  `^\\s*(?:${
-    [...KNOWN, ...SYNONYMS.keys()].map((name) => name.split("_")[0]).join("|")
-  })(?![^\\s_-])`,
+  `^\\s*(?:${FIRST_WORDS.join("|")})(?![^\\s_-])`,
   "i",
 );
 
 /** Columns that cannot bear on who gets in. */
-const DESCRIPTIVE =
-  /^(?:(?:note|comment|remark|description)s?|desc|e_?mail(?:_address)?|(?:full|display|first|last|given|family)_?name|surname|(?:tele)?phone(?:_number)?|reason|ticket)$/;
+const DESCRIPTIVE = anyOf(
+  "(?:note|comment|remark|description)s?|desc|reason|ticket",
+  "e_?mail(?:_address)?|(?:tele)?phone(?:_number)?",
+  "(?:full|display|first|last|given|family)_?name|surname",
+);
 
-/** Words that head columns, and so may be shown: they are no secret. */
-const COMMON =
-  /^(?:(?:is_|user_)?(?:id|name|active|enabled|disabled|status|type|role|group|team|department|tenant|owner|level|effect)s?|(?:expir|creat|updat)(?:e[sd]|y)(?:_at)?)$/;
+/** Words that often head a column. They are no password, so an error may show them. */
+const COMMON = anyOf(
+  "(?:is_|user_)?(?:id|name|active|enabled|disabled|status|type|level|effect)s?",
+  "(?:is_|user_)?(?:role|group|team|department|tenant|owner)s?",
+  "(?:expir|creat|updat)(?:e[sd]|y)(?:_at)?",
+);
 
 /** How the cells of a header are to be read. */
 export interface Reading {
@@ -59,10 +68,10 @@ export interface Reading {
   synonyms?: boolean;
 }
 
-/** A header, understood. */
+/** What a header says about the rows under it. */
 export interface Header {
   shape: Shape;
-  /** The place of each of the shape's columns, or -1. */
+  /** Where in a row each of the shape's columns is; -1 if it is absent. */
   places: number[];
   /** The cells as column names; an unnamed column is empty. */
   names: string[];
@@ -86,7 +95,9 @@ export function headerOf(
   cells: string[],
   reading: Reading,
 ): Header | undefined {
-  return fitsOf(cells, reading).find((header) => !missingIn(header).length);
+  return fitsOf(cells, reading).find((header) =>
+    missingIn(header).length === 0
+  );
 }
 
 /** Why the cells are no header. It shows none of them: they may be data. */
@@ -111,22 +122,29 @@ export function requireKnownColumns(
   const { shape, names, places } = header;
   const place = unknownColumn(header);
   if (place === -1) return;
-  if (unknownColumn(fitsOf(cells, reading)[0]) === -1) {
+  // The column is known to a shape that fits better, but lacks another one.
+  const [nearest] = fitsOf(cells, reading);
+  if (unknownColumn(nearest) === -1) {
     throw invalid(`no header; ${whyNoHeader(cells, reading)}`);
   }
   const first = names.indexOf(names[place]);
+  const isRepeated = places.includes(first);
   // A line that starts with `user` or `login` may be a row, with a password.
-  const isSafe = shape !== "user" || cells.filter(isColumn).length > 1 ||
-    places.includes(first) || COMMON.test(names[place]);
-  const column = isSafe ? show(cells[place].slice(0, 100)) : place + 1;
+  const mayBePassword = shape === "user" && !isRepeated &&
+    cells.filter(isColumn).length <= 1 && !COMMON.test(names[place]);
+  const column = mayBePassword ? place + 1 : show(cells[place].slice(0, 100));
+  if (!isRepeated) {
+    throw invalid(
+      `unknown column ${column}; if it has no bearing on access, pass over ` +
+        "it with --ignore-column",
+    );
+  }
+  if (nameOf(cells[first]) === nameOf(cells[place])) {
+    throw invalid(`column ${column} is repeated`);
+  }
   throw invalid(
-    !places.includes(first)
-      ? `unknown column ${column}; if it has no bearing on access, pass ` +
-        `over it with --ignore-column`
-      : nameOf(cells[first]) === nameOf(cells[place])
-      ? `column ${column} is repeated`
-      : `columns ${show(cells[first])} and ${column} both mean ` +
-        `${names[place]}; choose one with --ignore-column`,
+    `columns ${show(cells[first])} and ${column} both mean ` +
+      `${names[place]}; choose one with --ignore-column`,
   );
 }
 
@@ -136,19 +154,23 @@ export function couldBeHeader(
   under: Header,
   reading: Reading,
 ): boolean {
-  const mayName = (cell: string): boolean =>
-    COLUMN_START.test(cell) &&
-      (isColumn(cell) || reading.synonyms && SYNONYMS.has(nameOf(cell))) ||
-    reading.renamed.some(([from]) => nameOf(from) === nameOf(cell));
-  if (!cells.some(mayName)) return false;
+  if (!cells.some((cell) => mayNameColumn(cell, reading))) return false;
   const header = headerOf(cells, reading);
-  return header !== undefined && unknownColumn(header) === -1 &&
-    cells.filter(Boolean).length >= Math.min(2, widthOf(under));
+  if (!header || unknownColumn(header) !== -1) return false;
+  // In a wider table, a row that only says `user` is a user of that name.
+  const filled = cells.filter((cell) => cell !== "").length;
+  return filled >= Math.min(2, widthOf(under));
+}
+
+function mayNameColumn(cell: string, { renamed, synonyms }: Reading): boolean {
+  if (renamed.some(([from]) => nameOf(from) === nameOf(cell))) return true;
+  if (!COLUMN_START.test(cell)) return false;
+  return isColumn(cell) || (synonyms === true && SYNONYMS.has(nameOf(cell)));
 }
 
 /** The number of columns, without empty ones at the end. */
 export function widthOf({ names }: Header): number {
-  return names.findLastIndex(Boolean) + 1;
+  return names.findLastIndex((name) => name !== "") + 1;
 }
 
 /** The cells read as each shape, the best fit first. */
@@ -165,6 +187,7 @@ function fitsOf(cells: string[], reading: Reading): Header[] {
     .sort((a, b) => found(b) - found(a));
 }
 
+/** The column that each cell names, after `--ignore-column` and `--column`. */
 function namesOf(cells: string[], reading: Reading): string[] {
   const ignored = reading.ignored.map(nameOf);
   const renamed = new Map(
@@ -174,11 +197,15 @@ function namesOf(cells: string[], reading: Reading): string[] {
     .map((name) =>
       ignored.includes(name) ? IGNORED : renamed.get(name) ?? name
     );
-  if (!reading.synonyms) return own;
+  return reading.synonyms ? withoutSynonyms(own) : own;
+}
+
+/** A synonym stands for its column only where the header lacks that column. */
+function withoutSynonyms(own: string[]): string[] {
   const meant = own.map((name) => SYNONYMS.get(name) ?? name);
   // A right is on a type, so there a resource is one.
-  const isRight = meant.includes("domain") || meant.includes("operation") &&
-      !meant.includes("user");
+  const isRight = meant.includes("domain") ||
+    (meant.includes("operation") && !meant.includes("user"));
   return own.map((name, at) => {
     const column = name === "resource" && isRight ? "type" : meant[at];
     return own.includes(column) ? name : column;
@@ -193,6 +220,7 @@ function missingIn({ shape, places }: Header): string[] {
   return SHAPES.get(shape)!.required.filter((_, at) => places[at] === -1);
 }
 
+/** The place of the first column that the shape has no use for, or -1. */
 function unknownColumn({ names, places }: Header): number {
   return names.findIndex((name, place) =>
     name !== "" && name !== IGNORED && !places.includes(place) &&
@@ -200,6 +228,12 @@ function unknownColumn({ names, places }: Header): number {
   );
 }
 
+/** A cell as the name of a column: `Password Hash` is `password_hash`. */
 function nameOf(cell: string): string {
   return cell.trim().toLowerCase().replace(/[\s-]+/g, "_");
+}
+
+/** Matches a whole text that one of the regular expressions does. */
+function anyOf(...alternatives: string[]): RegExp {
+  return new RegExp(`^(?:${alternatives.join("|")})$`);
 }

@@ -4,7 +4,7 @@
  */
 import type { Fact, FactKind } from "../../policy/model/facts.ts";
 import { invalid } from "../input.ts";
-import type { Cells } from "./row.ts";
+import type { RowReader } from "./row_reader.ts";
 
 /** The columns of one shape of table, in the order in which a row holds them. */
 export interface Columns {
@@ -15,7 +15,7 @@ export interface Columns {
 /** A shape of table that `Import csv` reads. */
 interface Imported extends Columns {
   /** The facts in one row. A user's password is not among them. */
-  factsIn(cells: Cells): Fact[];
+  factsIn(row: RowReader): Fact[];
 }
 
 /** A file that `Export csv` writes, with one row for each fact of a kind. */
@@ -106,8 +106,8 @@ function inTableOf(kind: FactKind): CsvKind {
 
 /** A table whose cells are just the names of one fact. */
 function link(kind: FactKind, columns: string[]): CsvKind {
-  const factsIn = (cells: Cells): Fact[] => [
-    { kind, names: columns.map((column) => cells.text(column)) },
+  const factsIn = (row: RowReader): Fact[] => [
+    { kind, names: columns.map((column) => row.text(column)) },
   ];
   return {
     read: { required: columns, optional: [], factsIn },
@@ -122,9 +122,9 @@ function nesting(
   { declares }: { declares: FactKind },
 ): CsvKind {
   const columns = [column, "parent"];
-  const factsIn = (cells: Cells): Fact[] => {
-    const name = cells.text(column);
-    const parent = cells.text("parent");
+  const factsIn = (row: RowReader): Fact[] => {
+    const name = row.text(column);
+    const parent = row.text("parent");
     if (parent) return [{ kind, names: [name, parent] }];
     return [{ kind: declares, names: [name] }];
   };
@@ -134,44 +134,47 @@ function nesting(
   };
 }
 
-function userIn(cells: Cells): Fact[] {
-  const user = cells.text("user");
-  const domain = cells.text("domain");
-  const until = cells.end();
+function userIn(row: RowReader): Fact[] {
+  const user = row.text("user");
+  const domain = row.text("domain");
+  const until = row.end();
   if (until && !domain) {
     throw invalid("until needs a domain: only a membership can end");
   }
   const facts: Fact[] = [{ kind: "user", names: [user] }];
   if (domain) facts.push({ kind: "membership", names: [user, domain], until });
-  if (cells.isTrue("suspended")) {
+  if (row.isTrue("suspended")) {
     facts.push({ kind: "suspension", names: [user] });
   }
   return facts;
 }
 
-function rightOrDenialIn(cells: Cells): Fact[] {
-  const effect = cells.has("effect")
-    ? cells.text("effect").toLowerCase()
-    : "allow";
-  if (effect === "allow") return [ruleIn(cells, "right", "domain", "type")];
+function rightOrDenialIn(row: RowReader): Fact[] {
+  const effect = row.has("effect") ? row.text("effect").toLowerCase() : "allow";
+  if (effect === "allow") return [ruleIn(row, "right", "domain", "type")];
   if (effect !== "deny") throw invalid("effect must be allow or deny");
-  if (cells.end()) throw invalid("a denial cannot have an end");
-  return [ruleIn(cells, "denial", "domain", "type")];
+  if (row.end()) throw invalid("a denial cannot have an end");
+  return [ruleIn(row, "denial", "domain", "type")];
 }
 
-function grantIn(cells: Cells): Fact[] {
-  if (cells.text("effect").toLowerCase() !== "allow") {
+function grantIn(row: RowReader): Fact[] {
+  if (row.text("effect").toLowerCase() !== "allow") {
     throw invalid("the effect of a grant must be allow");
   }
-  return [ruleIn(cells, "grant", "user", "object")];
+  return [ruleIn(row, "grant", "user", "object")];
 }
 
 /** The rule in a row. The two columns say whom it is for, and on what. */
-function ruleIn(cells: Cells, kind: FactKind, who: string, what: string): Fact {
-  const operation = cells.text("operation");
-  const names = [operation, cells.text(who), cells.text(what)];
-  const until = cells.end();
-  if (!cells.isTrue("all_operations")) return { kind, names, until };
+function ruleIn(
+  row: RowReader,
+  kind: FactKind,
+  who: string,
+  what: string,
+): Fact {
+  const operation = row.text("operation");
+  const names = [operation, row.text(who), row.text(what)];
+  const until = row.end();
+  if (!row.isTrue("all_operations")) return { kind, names, until };
   if (operation) throw invalid("with all_operations, leave operation empty");
   return { kind, names, all: true, until };
 }

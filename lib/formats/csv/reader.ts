@@ -13,7 +13,7 @@ import {
 } from "./header.ts";
 import { cellsOf, DELIMITERS, forEachRecord, LONGEST_ROW } from "./records.ts";
 
-/** A row: its cells in the order of the shape's columns, absent ones empty. */
+/** A row, with one cell for each of its table's `columns`. */
 export interface Row extends Numbered {
   cells: string[];
 }
@@ -22,12 +22,12 @@ export interface Row extends Numbered {
 export interface CsvTable {
   path: string;
   shape: Shape;
-  /** The shape's columns; those that the file lacks are empty. */
+  /** The shape's columns, with an empty name for each that the file lacks. */
   columns: string[];
   /** The line of the header. */
   line: number;
   /** The line of a title that could be the header itself. */
-  doubtful?: number;
+  doubtfulTitle?: number;
   /** The lines of rows that start with `#`, and so could be meant as comments. */
   commented?: number[];
   rows: Row[];
@@ -38,11 +38,12 @@ interface Start extends Numbered {
   header: Header;
   delimiter: string;
   reading: Reading;
-  doubtful: number;
+  doubtfulTitle: number | undefined;
 }
 
 /** How far down the header may stand. */
 const TOP_LINES = 50;
+/** Excel's way to declare the delimiter, on the first line. */
 const SEP_LINE = /^"?sep=(.)"?[,;\s]*$/i;
 
 /** Reads a table whole. */
@@ -53,11 +54,9 @@ export function readTable(
 ): CsvTable {
   const { path, text } = input;
   const start = startOf(input, given);
-  const { header, delimiter, reading, line: first, doubtful } = start;
-  const body = text.replace(
-    new RegExp(`^(?:[^\r\n]*(?:\r\n?|\n)){${first - 1}}`),
-    "",
-  );
+  const { header, delimiter, reading, line: first, doubtfulTitle } = start;
+  const linesAbove = new RegExp(`^(?:[^\r\n]*(?:\r\n?|\n)){${first - 1}}`);
+  const body = text.replace(linesAbove, "");
   const rows: Row[] = [];
   const pick = pickerFor(header);
   const commented: number[] = [];
@@ -89,10 +88,13 @@ export function readTable(
   });
   const { shape, names, places } = header;
   const columns = places.map((place) => names[place] ?? "");
-  return { path, shape, columns, line: first, doubtful, commented, rows };
+  return { path, shape, columns, line: first, doubtfulTitle, commented, rows };
 }
 
-/** Synonyms come second, so that a title or a name like `login` stays one. */
+/**
+ * Looks for a header without synonyms first, so that a title or a name such as
+ * `login` is not taken for a header where there is a plain one.
+ */
 function startOf(input: Input, reading: Reading): Start {
   try {
     return findStart(input, reading);
@@ -106,63 +108,91 @@ function findStart({ path, text }: Input, reading: Reading): Start {
   const lines = text.slice(0, LONGEST_ROW).split(LINE_END, TOP_LINES);
   const declared = SEP_LINE.exec(lines[0])?.[1];
   if (declared) lines[0] = "";
-  const splits = (source: string): { delimiter: string; cells: string[] }[] =>
-    (declared ? [declared] : DELIMITERS)
-      .map((delimiter) => ({ delimiter, cells: cellsOf(source, delimiter) }))
-      .sort((a, b) => b.cells.length - a.cells.length);
+  const delimiters = declared ? [declared] : DELIMITERS;
   for (const [index, source] of lines.entries()) {
-    const best = splits(source).find(({ cells }) => headerOf(cells, reading));
-    if (!best) continue;
-    const { cells, delimiter } = best;
-    const header = headerOf(cells, reading)!;
-    const above = lines.slice(0, index).map((line) => cellsOf(line, delimiter));
-    const stray = strayRowIn(above, header);
-    if (stray !== undefined) {
-      const cause = `a row stands above the header of line ${index + 1}; ` +
-        "a title may, with an empty line under it";
-      throw atLine(invalid(cause), path, stray + 1);
-    }
-    try {
-      requireKnownColumns(header, cells, reading);
-    } catch (error) {
-      throw atLine(error, path, index + 1);
-    }
-    const doubtful = 1 +
-      above.findIndex((title) =>
+    for (const { cells, delimiter } of splitsOf(source, delimiters)) {
+      const header = headerOf(cells, reading);
+      if (!header) continue;
+      const line = index + 1;
+      const above = lines.slice(0, index)
+        .map((title) => cellsOf(title, delimiter));
+      const stray = strayRowIn(above, header);
+      if (stray !== undefined) {
+        const cause = `a row stands above the header of line ${line}; ` +
+          "a title may, with an empty line under it";
+        throw atLine(invalid(cause), path, stray + 1);
+      }
+      try {
+        requireKnownColumns(header, cells, reading);
+      } catch (error) {
+        throw atLine(error, path, line);
+      }
+      const doubtful = above.findIndex((title) =>
         couldBeHeader(title, header, { ...reading, synonyms: true })
       );
-    return { header, delimiter, reading, line: index + 1, doubtful };
+      const doubtfulTitle = doubtful === -1 ? undefined : doubtful + 1;
+      return { header, delimiter, reading, line, doubtfulTitle };
+    }
   }
+  throw noHeaderError(path, lines, delimiters, reading);
+}
+
+/** A line's cells for each delimiter, starting with the one that gives most. */
+function splitsOf(
+  source: string,
+  delimiters: string[],
+): { delimiter: string; cells: string[] }[] {
+  return delimiters
+    .map((delimiter) => ({ delimiter, cells: cellsOf(source, delimiter) }))
+    .sort((a, b) => b.cells.length - a.cells.length);
+}
+
+/** Names the first line that is partly a header, or else the first with any text. */
+function noHeaderError(
+  path: string,
+  lines: string[],
+  delimiters: string[],
+  reading: Reading,
+): unknown {
   const reasons = lines.map((line) =>
-    whyNoHeader(splits(line)[0].cells, reading)
+    whyNoHeader(splitsOf(line, delimiters)[0].cells, reading)
   );
-  const first = lines.findIndex((line) => /[^\s,;]/.test(line));
-  const near = reasons.findIndex((reason) => reason.startsWith("recognised"));
-  const at = Math.max(0, near === -1 ? first : near);
-  const cause = first === -1 ? "the file is empty" : "no header";
-  throw atLine(invalid(`${cause}; ${reasons[at]}`), path, at + 1);
+  const firstWithText = lines.findIndex((line) => /[^\s,;]/.test(line));
+  if (firstWithText === -1) {
+    return atLine(invalid(`the file is empty; ${reasons[0]}`), path, 1);
+  }
+  const partial = reasons.findIndex((why) => why.startsWith("recognised"));
+  const index = partial === -1 ? firstWithText : partial;
+  return atLine(invalid(`no header; ${reasons[index]}`), path, index + 1);
 }
 
 /**
- * The first line above the header that could be a row, unless it can be taken
- * for a title. Sorting a sheet can move the header down among the rows.
+ * The index of the first line above the header that could be a row, unless it
+ * can be taken for a title. Sorting a sheet can move the header down among the
+ * rows, and those above it must not be dropped in silence.
  */
 function strayRowIn(above: string[][], header: Header): number | undefined {
-  const filled = above.map((cells) => cells.filter(Boolean).length);
-  const least = header.shape === "user"
+  const filled = above.map((cells) =>
+    cells.filter((cell) => cell !== "").length
+  );
+  const fewestInRow = header.shape === "user"
     ? Math.min(2, widthOf(header))
     : SHAPES.get(header.shape)!.required.length;
-  const [first, second] = [...above.keys()].filter((at) =>
-    filled[at] >= least && !above[at][0].startsWith("#")
+  const rowLike = [...above.keys()].filter((index) =>
+    filled[index] >= fewestInRow && !above[index][0].startsWith("#")
   );
-  const setOff = least === 1 || filled.includes(0, first);
-  return second === undefined && setOff ? undefined : first;
+  if (rowLike.length !== 1) return rowLike[0];
+  const [index] = rowLike;
+  const hasEmptyLineUnder = filled.includes(0, index);
+  const isTitle = fewestInRow === 1 || hasEmptyLineUnder;
+  return isTitle ? undefined : index;
 }
 
 /** Gives a function that puts a row's cells in the order of the shape's columns. */
 function pickerFor(header: Header): (cells: string[]) => string[] {
   const { shape, names, places } = header;
   const width = widthOf(header);
+  // A password keeps an apostrophe at its start, which a name may lose.
   const isSecret = names.map((name) =>
     shape === "user" && name.startsWith("password")
   );

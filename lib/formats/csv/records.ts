@@ -2,7 +2,7 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
 import { atLine, type Input, invalid, LINE_END } from "../input.ts";
 
-/** In bytes. */
+/** The limit for one row, in bytes. */
 export const LONGEST_ROW = 2 ** 20;
 
 const DIALECT: Options = {
@@ -35,12 +35,13 @@ export function forEachRecord(
   visit: (cells: string[], line: number) => void,
 ): void {
   // The parser's line count is off after a quoted CRLF, so this keeps its own.
+  // `next` does not count empty lines: the parser gives their total as `skipped`.
   let next = first;
   let line = first;
   const onRecord = (cells: string[], skipped = 0, lineEnds = 0): undefined => {
     line = next + skipped;
     next += 1 + lineEnds;
-    if (cells.some(Boolean)) visit(cells, line);
+    if (cells.some((cell) => cell !== "")) visit(cells, line);
   };
   try {
     parse(afterPlainRows(text, delimiter, onRecord), {
@@ -76,14 +77,13 @@ function afterPlainRows(
 ): string {
   if (!DELIMITERS.includes(delimiter)) return text;
   const word = `[^\\s"${delimiter}]+`;
-  const cell = new RegExp(
-    `(?:"([^"\r\n]*)"|(${word}(?: ${word}){0,99}|))(?:${delimiter}|\r?\n)`,
-    "y",
-  );
+  const quoted = '"([^"\\r\\n]*)"';
+  const bare = `(${word}(?: ${word}){0,99}|)`;
+  const cell = new RegExp(`(?:${quoted}|${bare})(?:${delimiter}|\\r?\\n)`, "y");
   let start = 0;
   let cells = [];
-  for (let found; (found = cell.exec(text));) {
-    // A UTF-16 unit takes up to three bytes.
+  for (let found = cell.exec(text); found; found = cell.exec(text)) {
+    // A UTF-16 unit takes up to three bytes. The parser decides if it is too long.
     if (3 * (cell.lastIndex - start) > LONGEST_ROW) break;
     cells.push(found[1] ?? found[2]);
     if (text[cell.lastIndex - 1] !== "\n") continue;

@@ -3,7 +3,7 @@ import { parseTime } from "../../text/time.ts";
 import { invalid } from "../input.ts";
 
 /** One row of a table. A column that the table lacks reads as an empty cell. */
-export class Cells {
+export class RowReader {
   readonly #columns: string[];
   readonly #cells: string[];
   readonly #now: number;
