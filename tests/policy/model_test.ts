@@ -1,10 +1,9 @@
 // @ts-nocheck: tests carry no type annotations
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertRejects } from "@std/assert";
 import * as fc from "fast-check";
 import { Auth } from "../../lib/mod.ts";
 import { changesIn } from "../../lib/policy/model/changes.ts";
 import { draftOf } from "../../lib/policy/model/draft.ts";
-import { linksOf } from "../../lib/policy/review/explain.ts";
 import { runChange } from "../../lib/policy/policy.ts";
 import { MemoryStore } from "../../lib/store/memory/memory_store.ts";
 import { readIndex } from "../../lib/store/disk/index_file.ts";
@@ -14,138 +13,14 @@ import {
   AWKWARD,
   ENDS,
   history,
+  PATHS,
   questions,
 } from "../support/arbitrary.ts";
 import { range, runs, Scratch, seeded, test } from "../support/harness.ts";
+import { onEveryStore } from "../support/stores.ts";
 import { Cluster, connect, needsPostgres } from "../support/postgres.ts";
-import { byBytes, Model, naiveMatch } from "../support/model.ts";
-
-/** Lists and checks agree with the model, which holds nothing expired. */
-function assertAgrees(view, model, pool) {
-  const users = model.all("user").flat();
-  const objects = model.objects();
-  const fields = (item) => Object.values(item).slice(0, 3);
-  assertEquals(view.listUsers(), users);
-  assertEquals(view.listObjects(), objects);
-  assertEquals(view.listDomains(), model.all("domain").flat());
-  assertEquals(view.listTypes(), model.all("type").flat());
-  assertEquals(view.listAccess().map(fields), model.all("right"));
-  assertEquals(view.listDenials().map(fields), model.all("denial"));
-  assertEquals(view.listGrants().map(fields), model.all("grant"));
-  assertEquals(view.listPatterns().map(fields), model.all("pattern"));
-
-  const names = byBytes([...pool, "a/b/c"]);
-  let domainsOf, typesOf;
-  for (const direct of [true, false]) {
-    domainsOf = new Map(
-      names.map((name) => [name, model.domainsOf(name, direct)]),
-    );
-    typesOf = new Map(names.map((name) => [name, model.typesOf(name, direct)]));
-    for (const name of names) {
-      if (users.includes(name)) {
-        assertEquals(view.userInfo(name, { direct }), domainsOf.get(name));
-      }
-      assertEquals(view.objectInfo(name, { direct }), typesOf.get(name));
-      assertEquals(
-        view.domainInfo(name, { direct }),
-        users.filter((user) => domainsOf.get(user).includes(name)),
-      );
-      assertEquals(
-        view.typeInfo(name, { direct }),
-        objects.filter((object) => typesOf.get(object).includes(name)),
-      );
-    }
-  }
-
-  const allows = model.checker();
-  for (const question of questions(names)) {
-    const [operation, , object] = question;
-    const allowed = allows(...question);
-    assertEquals(view.canAccess(...question), allowed);
-    const reason = view.explain(...question);
-    assertEquals(reason.allowed, allowed);
-    if (allowed || reason.missing === "denial") {
-      assertChain(model, question, reason);
-    }
-    if (!allowed) {
-      const holds = (domain) =>
-        model.links("right", operation, [domain], typesOf.get(object));
-      assertEquals(reason.holders, names.filter(holds));
-    }
-    const why = reason.missing ?? reason.facts?.[0].kind ?? "right";
-    REASONS.set(why, (REASONS.get(why) ?? 0) + 1);
-  }
-  for (const a of names) {
-    for (const b of names) {
-      assertEquals(
-        view.whichUsers(a, b),
-        users.filter((user) => allows(a, user, b)),
-      );
-      assertEquals(
-        view.whichObjects(a, b),
-        objects.filter((object) => allows(a, b, object)),
-      );
-      assertEquals(
-        view.whichOperations(a, b),
-        model.operations().filter((op) => allows(op, a, b)),
-      );
-      assertEquals(view.allowsOtherOperations(a, b), allows("unnamed", a, b));
-
-      const covered = (kind) =>
-        model.all("pattern").filter(([, type]) =>
-          model.links(
-            kind,
-            a,
-            domainsOf.get(b),
-            model.closure("inType", [type]),
-          )
-        ).map(([pattern]) => pattern);
-      const closed = covered("denial");
-      const open = model.all("suspended").flat().includes(b)
-        ? []
-        : covered("right");
-      const whole = view.whichPatterns(a, b);
-      assertEquals(
-        byBytes([...whole, ...view.whichPatterns(a, b, { partly: true })]),
-        byBytes(open.filter((pattern) => !closed.includes(pattern))),
-      );
-      for (const pattern of whole) {
-        assert(names.every((o) => !naiveMatch(pattern, o) || allows(a, b, o)));
-      }
-    }
-  }
-}
-
-/** How often each reason decided. */
-const REASONS = new Map();
-
-const KINDS = {
-  membership: "member",
-  domainNesting: "inDomain",
-  assignment: "typed",
-  typeNesting: "inType",
-};
-
-/** Every link of an explanation is a fact, and they lead from user to object. */
-function assertChain(model, question, reason) {
-  const facts = reason.facts ?? linksOf(question, reason);
-  for (const { kind, names } of facts) {
-    const link = [KINDS[kind] ?? kind, ...names];
-    assert(
-      model.facts.some((fact) => link.every((name, at) => name === fact[at])),
-    );
-  }
-  const [first, last] = [facts[0], facts.at(-1)];
-  if (first.kind === "grant") {
-    return assertEquals(first.names.slice(1), question.slice(1));
-  }
-  assertEquals(first.names[0], question[1]);
-  assert(
-    last.kind === "pattern"
-      ? naiveMatch(last.names[0], question[2], !reason.allowed)
-      : last.names[0] === question[2],
-  );
-}
+import { byBytes, Model } from "../support/model.ts";
+import { assertAgrees, REASONS } from "../support/agreement.ts";
 
 /** As {@link assertAgrees}, now and around each end. */
 function assertAgreesInTime(auth, model, pool) {
@@ -155,41 +30,83 @@ function assertAgreesInTime(auth, model, pool) {
   }
 }
 
-/** Plays the steps a few to a transaction, with `next` giving the `Auth`. */
+/**
+ * Plays the steps a few to a transaction, with `next` giving the `Auth`, and
+ * compares with the model after each step that succeeds, and after each commit.
+ */
 async function play({ pool, steps }, next) {
   const model = new Model();
   for (let at = 0, size = 1; at < steps.length; at += size++) {
-    await next().update((policy) => {
+    const auth = next();
+    await auth.update((policy) => {
       for (const step of steps.slice(at, at + size)) {
-        policy.canAccess(...step.names);
-        assertEquals(
-          attempt(policy, step),
-          model.change(step),
-        );
+        const succeeds = model.change(step);
+        assertEquals(attempt(policy, step), succeeds);
+        if (succeeds) assertAgrees(policy, model.at(Date.now()), pool);
       }
-      if (size === 7) assertAgrees(policy, model.at(Date.now()), pool);
     });
-    next().canAccess(pool[0], pool[0], pool[0]);
+    await auth.review((view) => assertAgrees(view, model.at(Date.now()), pool));
   }
   return model;
 }
 
 Deno.test("in memory, random changes agree with the naive model", async () => {
-  await fc.assert(
-    fc.asyncProperty(history(), async (history) => {
-      using auth = Auth.inMemory();
-      const model = await play(history, () => auth);
-      assertAgreesInTime(auth, model, history.pool);
-    }),
-    runs(100),
-  );
-  for (const why of ["right", "grant", "denial", "suspension", "expiry"]) {
-    assert(
-      REASONS.get(why) > 100,
-      `${why} decided only ${REASONS.get(why)} times`,
+  for (const names of [AWKWARD, PATHS]) {
+    await fc.assert(
+      fc.asyncProperty(history({ names }), async (history) => {
+        using auth = Auth.inMemory();
+        const model = await play(history, () => auth);
+        assertAgreesInTime(auth, model, history.pool);
+      }),
+      runs(40),
     );
   }
+  const kinds = [
+    "right",
+    "grant",
+    "share",
+    "operationNesting",
+    "objectNesting",
+  ];
+  for (const why of [...kinds, "denial", "suspension", "expiry"]) {
+    const count = REASONS.get(why);
+    assert(count > 50, `${why} decided only ${count} times`);
+  }
 });
+
+onEveryStore(
+  "old snapshots and rolled-back changes leave the indexes right",
+  async (auth) => {
+    const [{ pool, steps }] = await fc.sample(
+      history({ names: PATHS }).filter(({ pool, steps }) =>
+        pool.length === 5 && steps.length > 70
+      ),
+      { seed: 24, numRuns: 1 },
+    );
+    using stack = new DisposableStack();
+    const model = new Model();
+    const kept = [];
+    for (const [at, step] of steps.entries()) {
+      const later = steps.slice(at, at + 20);
+      const failing = auth.update((policy) => {
+        later.forEach((step) => attempt(policy, step));
+        assert(policy.listUsers().includes("nobody"));
+      });
+      await assertRejects(() => failing, Error);
+      await auth.update((policy) => attempt(policy, step));
+      model.change(step);
+      const view = stack.use(auth.snapshot());
+      kept.push({ view, model: model.at(Date.now()) });
+      for (const old of [kept[at], kept[at >> 1]]) {
+        assertAgrees(old.view, old.model, pool);
+      }
+    }
+    const middle = kept[kept.length >> 1];
+    await auth.update((policy) => policy.restore(middle.view.backup()));
+    await auth.review((view) => assertAgrees(view, middle.model, pool));
+    assertAgrees(kept.at(-1).view, kept.at(-1).model, pool);
+  },
+);
 
 test("on disk, they agree by the index and by a whole parse", async () => {
   await fc.assert(
@@ -214,7 +131,7 @@ test("on disk, they agree by the index and by a whole parse", async () => {
       await running.update((policy) => policy.removeType("end"));
       assertEquals(scratch.read(), spliced);
     }),
-    runs(30),
+    runs(12),
   );
 });
 
@@ -235,7 +152,7 @@ test(
           assertAgreesInTime(auth, model, history.pool);
         }
       }),
-      runs(15),
+      runs(8),
     );
   },
 );

@@ -24,14 +24,44 @@ export function naiveMatch(pattern, name, forDenial = false) {
   return match(tokens, [...name]);
 }
 
+const HEX = new Map();
+
+function hexOf(name) {
+  if (!HEX.has(name)) {
+    const bytes = [...new TextEncoder().encode(name)];
+    HEX.set(name, bytes.map((byte) => (256 + byte).toString(16)).join(""));
+  }
+  return HEX.get(name);
+}
+
 /** Without duplicates, in the order of their UTF-8 bytes. */
 export function byBytes(items) {
-  const key = (item) =>
-    [item].flat().map((name) => new TextEncoder().encode(name).toHex()).join(
-      " ",
-    );
+  const key = (item) => [item].flat().map(hexOf).join(" ");
   return [...new Map(items.map((item) => [key(item), item]))]
     .sort(([a], [b]) => a < b ? -1 : 1).map(([, item]) => item);
+}
+
+/** The names that a denial sees a name as: with its repeated slashes merged. */
+function mergedForms(name) {
+  const merge = (text) => text.replace(/\/+/g, "/");
+  const [, scheme, rest] = /^([^/]*:)\/\/+(.*)$/s.exec(name) ?? [];
+  return scheme ? [merge(name), `${scheme}//${merge(rest)}`] : [merge(name)];
+}
+
+/** The names, and all that one step after another leads to. */
+function reachable(names, step) {
+  const found = new Set(names);
+  for (const name of found) step(name).forEach((next) => found.add(next));
+  return byBytes([...found]);
+}
+
+/** A function that works each answer out once. */
+function remembering(make) {
+  const known = new Map();
+  return (name) => {
+    if (!known.has(name)) known.set(name, make(name));
+    return known.get(name);
+  };
 }
 
 /** What each place of a fact names. */
@@ -48,6 +78,9 @@ const FACTS = {
   denial: ["operation", "domain", "type"],
   grant: ["operation", "user", "object"],
   suspended: ["user"],
+  inRole: ["operation", "operation"],
+  inFolder: ["object", "object"],
+  share: ["operation", "domain", "object"],
 };
 const ADDS = {
   AddUser: "user",
@@ -60,6 +93,9 @@ const ADDS = {
   AddDenial: "denial",
   Grant: "grant",
   SuspendUser: "suspended",
+  NestOperation: "inRole",
+  NestObject: "inFolder",
+  Share: "share",
 };
 const UNDOES = {
   UnsetDomain: "member",
@@ -71,7 +107,15 @@ const UNDOES = {
   RemoveDenial: "denial",
   Revoke: "grant",
   ResumeUser: "suspended",
+  UnnestOperation: "inRole",
+  UnnestObject: "inFolder",
+  Unshare: "share",
 };
+
+/** The names of a fact that stand for users, or domains, and so on. */
+function namesAs(entity, [kind, ...names]) {
+  return names.filter((_, at) => FACTS[kind][at] === entity);
+}
 
 /** A fact is its kind and its names, with `until` on it if it ends. */
 export class Model {
@@ -90,72 +134,149 @@ export class Model {
   }
 
   /** Makes a change, and says whether it succeeds. All operations are "". */
-  change({ command, names, all, until }) {
-    const [a, b] = names;
-    const isUser = (name) => this.all("user").flat().includes(name);
-    const same = (kind) => ([of, ...rest]) =>
-      of === kind && rest.every((name, at) => name === names[at]);
+  change(step) {
+    const { command, names, all, recursive } = step;
+    const [a, b, c] = names;
     if (names.slice(all ? 1 : 0).includes("")) return false;
-    if (command === "SetPassword") return isUser(a);
-    if (command === "RemoveExpired") {
-      this.facts = this.at(Date.now()).facts;
-      return true;
-    }
-    const kind = ADDS[command];
-    if (kind) {
-      const user = names[FACTS[kind].indexOf("user")];
-      if (kind === "user" ? isUser(a) : user && !isUser(user)) return false;
-      if (kind.startsWith("in") && this.closure(kind, [b]).includes(a)) {
-        return false;
-      }
-      if (kind === "pattern" && a.replace(/\\./gsu, "").endsWith("\\")) {
-        return false;
-      }
-      this.facts = this.facts.filter((fact) => !same(kind)(fact));
-      this.facts.push(Object.assign([kind, ...names], { until }));
-      FACTS[kind].forEach((of, at) =>
-        of !== kind && ["domain", "type"].includes(of) &&
-        this.facts.push([of, names[at]])
-      );
-      return true;
-    }
-    const gone = command in UNDOES
-      ? same(UNDOES[command])
-      : ([of, ...rest]) =>
-        rest.some((name, at) =>
-          name === a && `remove${FACTS[of][at]}` === command.toLowerCase()
+    if (command in ADDS) return this.#add(ADDS[command], step);
+    switch (command) {
+      case "SetPassword":
+        return this.#exists("user", a);
+      case "RemoveExpired":
+        this.facts = this.at(Date.now()).facts;
+        return true;
+      case "Rename":
+        return this.#rename(a, b, c);
+      case "MoveObject":
+        if (!this.#add("inFolder", step)) return false;
+        this.#drop(([of, x, y]) => of === "inFolder" && x === a && y !== b);
+        return true;
+      case "RevokeAll": {
+        if (!this.#exists("user", a) || !this.#exists("object", b)) {
+          return false;
+        }
+        const objects = recursive ? this.inside("inFolder", b) : [b];
+        this.#drop(([of, , user, object]) =>
+          of === "grant" && user === a && objects.includes(object)
         );
-    if (!this.at(Date.now()).facts.some(gone)) return false;
-    this.facts = this.facts.filter((fact) => !gone(fact));
+        return true;
+      }
+    }
+    if (command === "UnsetDomain" && recursive) {
+      const domains = this.inside("inDomain", b);
+      return this.#remove(([of, user, domain]) =>
+        of === "member" && user === a && domains.includes(domain)
+      );
+    }
+    if (command in UNDOES) return this.#remove(is(UNDOES[command], names));
+    return this.#removeName(command.slice(6).toLowerCase(), a, recursive);
+  }
+
+  #add(kind, { names, until }) {
+    const [a, b] = names;
+    const [user] = namesAs("user", [kind, ...names]);
+    if (user && this.#exists("user", user) === (kind === "user")) return false;
+    if (kind.startsWith("in") && this.closure(kind, [b]).includes(a)) {
+      return false;
+    }
+    if (kind === "pattern" && a.replace(/\\./gsu, "").endsWith("\\")) {
+      return false;
+    }
+    const fact = Object.assign([kind, ...names], { until });
+    this.#drop(is(kind, names));
+    this.facts.push(fact);
+    for (const entity of ["domain", "type"]) {
+      for (const name of namesAs(entity, fact)) {
+        this.#drop(is(entity, [name]));
+        this.facts.push([entity, name]);
+      }
+    }
     return true;
   }
 
+  #removeName(entity, name, recursive) {
+    const kind = { object: "inFolder", domain: "inDomain" }[entity];
+    if (!this.#exists(entity, name)) return false;
+    if (
+      entity === "object" && !recursive && this.inside(kind, name).length > 1
+    ) {
+      return false;
+    }
+    const gone = [name];
+    const goesToo = (inner) =>
+      !gone.includes(inner) &&
+      this.targets(kind, (x) => x === inner).every((x) => gone.includes(x));
+    while (recursive) {
+      const next = this.inside(kind, name).find(goesToo);
+      if (next === undefined) break;
+      gone.push(next);
+    }
+    this.#drop((fact) => namesAs(entity, fact).some((x) => gone.includes(x)));
+    return true;
+  }
+
+  #rename(entity, old, name) {
+    if (!this.#exists(entity, old) || this.#exists(entity, name)) return false;
+    for (
+      const fact of this.facts.filter((f) => namesAs(entity, f).includes(old))
+    ) {
+      const [kind, ...names] = fact;
+      const renamed = names.map((x, at) =>
+        FACTS[kind][at] === entity && x === old ? name : x
+      );
+      this.#drop((other) => other === fact || is(kind, renamed)(other));
+      this.facts.push(Object.assign([kind, ...renamed], { until: fact.until }));
+    }
+    return true;
+  }
+
+  #exists(entity, name) {
+    return this.at(Date.now()).facts.some((fact) =>
+      namesAs(entity, fact).includes(name)
+    );
+  }
+
+  /** Drops the facts, if any of them still holds. */
+  #remove(test) {
+    if (!this.at(Date.now()).facts.some(test)) return false;
+    this.#drop(test);
+    return true;
+  }
+
+  #drop(test) {
+    this.facts = this.facts.filter((fact) => !test(fact));
+  }
+
   objects() {
-    return byBytes([
-      ...this.all("typed").map(([object]) => object),
-      ...this.all("grant").map(([, , object]) => object),
-    ]);
+    return byBytes(this.facts.flatMap((fact) => namesAs("object", fact)));
   }
 
   operations() {
     return byBytes(
-      ["right", "denial", "grant"].flatMap((kind) => this.all(kind))
-        .map(([operation]) => operation).filter(Boolean),
+      this.facts.flatMap((fact) => namesAs("operation", fact)).filter(Boolean),
     );
   }
 
   targets(kind, test) {
-    return this.all(kind).filter(([from]) => test(from)).map(([, to]) => to);
+    return byBytes(
+      this.facts.filter(([of, from]) => of === kind && test(from))
+        .map(([, , to]) => to),
+    );
   }
 
+  /** The names, and all that they are nested in. */
   closure(kind, names) {
-    const more = byBytes([
-      ...names,
-      ...this.targets(kind, (from) => names.includes(from)),
-    ]);
-    return more.length === new Set(names).size
-      ? more
-      : this.closure(kind, more);
+    return reachable(names, (name) => this.targets(kind, (x) => x === name));
+  }
+
+  /** The name, and all that is nested in it. */
+  inside(kind, name) {
+    return reachable(
+      [name],
+      (outer) =>
+        this.facts.filter(([of, , to]) => of === kind && to === outer)
+          .map(([, from]) => from),
+    );
   }
 
   domainsOf(user, direct = false) {
@@ -164,38 +285,46 @@ export class Model {
   }
 
   typesOf(object, direct = false, forDenial = false) {
-    const own = this.targets("typed", (name) => name === object);
-    const matched = this.targets(
-      "pattern",
-      (text) => object && naiveMatch(text, object, forDenial),
-    );
-    return direct ? own : this.closure("inType", [...own, ...matched]);
+    if (direct) return this.targets("typed", (name) => name === object);
+    const objects = reachable(object ? [object] : [], (name) => [
+      ...this.targets("inFolder", (x) => x === name),
+      ...forDenial ? mergedForms(name) : [],
+    ]);
+    return this.closure("inType", [
+      ...this.targets("typed", (name) => objects.includes(name)),
+      ...this.targets(
+        "pattern",
+        (text) => objects.some((name) => naiveMatch(text, name, forDenial)),
+      ),
+    ]);
   }
 
-  /** Whether a right, a denial or a grant links one of these to one of those. */
+  /** Whether a rule for the operation links one of these to one of those. */
   links(kind, operation, these, those) {
     return this.facts.some(([of, op, a, b]) =>
-      of === kind && (op === operation || op === "") && these.includes(a) &&
-      those.includes(b)
+      of === kind && these.includes(a) && those.includes(b) &&
+      (op === "" || this.closure("inRole", [operation]).includes(op))
     );
   }
 
   /** The decision. It serves the facts as they are at this call. */
   checker() {
-    const remembering = (make) => {
-      const known = new Map();
-      return (name) => known.getOrInsertComputed(name, make);
-    };
     const domainsOf = remembering((user) => this.domainsOf(user));
+    const foldersOf = remembering((name) => this.closure("inFolder", [name]));
     const typesOf = remembering((object) => this.typesOf(object));
-    const deniableOf = remembering((object) =>
-      this.typesOf(object, false, true)
-    );
+    const deniableOf = remembering((name) => this.typesOf(name, false, true));
     const suspended = this.all("suspended").flat();
     return (operation, user, object) =>
       !suspended.includes(user) &&
       !this.links("denial", operation, domainsOf(user), deniableOf(object)) &&
       (this.links("right", operation, domainsOf(user), typesOf(object)) ||
-        this.links("grant", operation, [user], [object]));
+        this.links("share", operation, domainsOf(user), foldersOf(object)) ||
+        this.links("grant", operation, [user], foldersOf(object)));
   }
+}
+
+/** A test for one fact. */
+function is(kind, names) {
+  return ([of, ...rest]) =>
+    of === kind && rest.every((name, at) => name === names[at]);
 }
