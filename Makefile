@@ -1,7 +1,7 @@
 PREFIX ?= /usr/local
-DIST := dist
 
 SOURCES := main.ts deno.json $(shell find lib tools/offline -type f)
+NPM_ARCHIVE := dist/local-auth-$(shell sed -n 's/^  "version": "\(.*\)",/\1/p' deno.json).tgz
 # Deno, with the offline import map where JSR cannot be reached.
 RUN := tools/deno.sh
 
@@ -49,10 +49,14 @@ uninstall:
 	@tools/install.sh --remove "$(DESTDIR)$(PREFIX)"
 
 dist: auth
-	@tools/dist.sh "$(DIST)"
+	@tools/dist.sh dist
 
-npm: .build/imports
-	@$(RUN) run --quiet --allow-all tools/npm/build.ts "$(DIST)"
+npm: $(NPM_ARCHIVE)
+
+# With no other version beside it, dist/*.tgz names the archive.
+$(NPM_ARCHIVE): $(SOURCES) README.md $(shell find docs tools/npm -type f) .build/imports
+	@mkdir -p dist && rm -f dist/local-auth-*.tgz
+	@$(RUN) run --quiet --allow-all tools/npm/build.ts $@
 
 # Node and Bun, for the tests and the benchmark of the npm package.
 runtimes:

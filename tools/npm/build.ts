@@ -1,6 +1,6 @@
 /**
- * Usage: build.ts FOLDER
- * Writes the npm package into the folder, as one archive.
+ * Usage: build.ts ARCHIVE
+ * Writes the npm package, as `npm pack` would.
  */
 import { build, stop } from "esbuild";
 import { dirname, join } from "node:path";
@@ -118,19 +118,10 @@ function run(program: string, ...args: string[]): void {
   if (!success) throw new Error(`${program} failed`);
 }
 
-const [folder] = Deno.args;
-// The name that `npm pack` would give it.
-const prefix = `${config.name.replace("@", "").replace("/", "-")}-`;
-const archive = `${folder}/${prefix}${config.version}.tgz`;
+const [archive] = Deno.args;
 const stage = Deno.makeTempDirSync({ prefix: "auth-npm-" });
 try {
   await stagePackage(stage);
-  Deno.mkdirSync(folder, { recursive: true });
-  // With no other version beside it, `dist/*.tgz` names the archive.
-  for (const { name } of Deno.readDirSync(folder)) {
-    const isOlder = name.startsWith(prefix) && name.endsWith(".tgz");
-    if (isOlder) Deno.removeSync(`${folder}/${name}`);
-  }
   run("tar", "-czf", archive, "-C", stage, "package");
 } finally {
   Deno.removeSync(stage, { recursive: true });

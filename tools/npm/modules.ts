@@ -79,9 +79,9 @@ export function declare(entries: string[], scratch: string): Files {
   const sources = new Set(entries);
   for (const source of sources) {
     const path = withExtension(source, ".d.ts");
-    // Deno's first line has the path of this checkout in it.
+    // Deno adds a line with the path of this checkout in it.
     const text = Deno.readTextFileSync(join(scratch, path))
-      .replace(/^\/\/\/ <amd-module .*\n/, "");
+      .replace(/^\/\/\/ <amd-module .*\n/m, "");
     const linked = mapImports(text, (specifier) => {
       const target = resolve(specifier, source);
       sources.add(target);
