@@ -8,7 +8,7 @@ export { readPassword } from "../formats/input.ts";
 export { apply } from "./commands/apply.ts";
 export { backup, restore } from "./commands/backup.ts";
 export { completions } from "./commands/completions.ts";
-export { explain } from "./commands/explain.ts";
+export { explain } from "./commands/explain/explain.ts";
 export {
   exportCsv,
   exportSpiceDb,

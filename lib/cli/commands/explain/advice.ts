@@ -1,0 +1,166 @@
+/** The changes that `Explain` proposes. Each is rehearsed before it is offered. */
+import { type Fact, isRule, KINDS } from "../../../policy/model/facts.ts";
+import type { Denial } from "../../../policy/review/explain.ts";
+import type { Snapshot } from "../../../policy/snapshot.ts";
+import type { Naming } from "../../../policy/view.ts";
+import { sorted } from "../../../text/strings.ts";
+
+/** The operands of a check. */
+export type Question = [operation: string, user: string, object: string];
+
+/** One fact to add or to remove. */
+export interface Edit {
+  how: "add" | "remove";
+  fact: Fact;
+}
+
+/** A link to take out of the chain that allows a check. */
+export interface Cut {
+  link: Fact;
+  /** Whether the check is then denied, as no other chain allows it. */
+  denies: boolean;
+  /** Whether a denial runs through the link too, so that someone gains. */
+  liftsDenial: boolean;
+}
+
+/** How many links of a very long chain are tried, half of them at each end. */
+const MOST_TRIALS = 20;
+
+/** The best link to remove: one that denies the check, and lets nobody gain. */
+export function bestCut(
+  view: Snapshot,
+  question: Question,
+  links: Fact[],
+): Cut {
+  const trials = links.toSpliced(MOST_TRIALS / 2, links.length - MOST_TRIALS);
+  let risky: Cut | undefined;
+  for (const link of trials) {
+    const isStillAllowed = view.rehearse((policy) => {
+      policy.remove(link);
+      return policy.canAccess(...question);
+    });
+    if (isStillAllowed) continue;
+    const liftsDenial = someoneGains(view, question, link);
+    if (!liftsDenial) return { link, denies: true, liftsDenial };
+    risky ??= { link, denies: true, liftsDenial };
+  }
+  if (risky) return risky;
+  const [link] = links;
+  return {
+    link,
+    denies: false,
+    liftsDenial: someoneGains(view, question, link),
+  };
+}
+
+function someoneGains(view: Snapshot, question: Question, link: Fact): boolean {
+  // A preview costs as much as the link reaches, so it comes last.
+  return mayCarryDenial(view, question, link) &&
+    view.preview((policy) => policy.remove(link)).gains.length > 0;
+}
+
+/** Whether a denial names one of the domains or types that the link leads to. */
+function mayCarryDenial(
+  view: Snapshot,
+  [, user, object]: Question,
+  { kind }: Fact,
+): boolean {
+  if (isRule(kind)) return false;
+  const naming: Naming = KINDS[kind].fields.includes("domain")
+    ? ["domain", view.userInfo(user)]
+    : ["type", view.objectInfo(object)];
+  return view.facts("denial", { naming }).length > 0;
+}
+
+/** Clears what is in the way, and then grants the one thing if need be. */
+export function narrowestEdits(view: Snapshot, question: Question): Edit[] {
+  const [, user] = question;
+  const edits: Edit[] = [];
+  if (!view.hasUser(user)) edits.push(adding("user", user));
+  view.rehearse((policy) => {
+    for (;;) {
+      const why = policy.explain(...question);
+      if (why.allowed) return;
+      const obstacle = why.facts?.find(({ kind }) => kind === why.missing);
+      if (!obstacle) break;
+      policy.remove(obstacle);
+      edits.push({ how: "remove", fact: obstacle });
+    }
+    edits.push(adding("grant", ...question));
+  });
+  return edits;
+}
+
+/**
+ * The fewest additions that allow it through a domain, by the most direct of
+ * the names that exist. There are none if they would run into a denial.
+ */
+export function widerEdits(
+  view: Snapshot,
+  question: Question,
+  denial: Denial,
+): Edit[] {
+  const edits = editsThroughDomain(view, question, denial);
+  const works = view.rehearse((policy) => {
+    for (const { fact } of edits) policy.add(fact);
+    return policy.canAccess(...question);
+  });
+  return works ? edits : [];
+}
+
+function editsThroughDomain(
+  view: Snapshot,
+  [operation, user, object]: Question,
+  denial: Denial,
+): Edit[] {
+  const { missing, domains, types, holders } = denial;
+  if (missing === "type") {
+    const allowedType = typeAllowedTo(view, domains, operation);
+    if (allowedType) return [adding("assignment", object, allowedType)];
+  }
+
+  const edits: Edit[] = [];
+  const domain = bestDomain(view, user, denial);
+  if (missing === "user") edits.push(adding("user", user));
+  if (!domains.includes(domain)) edits.push(adding("membership", user, domain));
+  if (holders.length > 0) return edits;
+
+  const type = view.objectInfo(object, { direct: true })[0] ?? types[0];
+  if (!type) edits.push(adding("assignment", object, "TYPE"));
+  edits.push(adding("right", operation, domain, type ?? "TYPE"));
+  return edits;
+}
+
+/** The first type on which one of the domains may do the operation. */
+function typeAllowedTo(
+  view: Snapshot,
+  domains: string[],
+  operation: string,
+): string | undefined {
+  const rights = view.facts("right", { naming: ["domain", domains] })
+    .filter(({ names, all }) => all || names[0] === operation);
+  return sorted(rights.map(({ names: [, , type] }) => type))[0];
+}
+
+/**
+ * A domain that holds the right already, if possible not one with a right for
+ * all operations; else one of the user's; else a placeholder.
+ */
+function bestDomain(
+  view: Snapshot,
+  user: string,
+  { domains, holders }: Denial,
+): string {
+  const mayDoAnything = (domain: string): boolean =>
+    view.facts("right", { naming: ["domain", [domain]] })
+      .some(({ all }) => all);
+  if (holders.length > 0) {
+    return holders.find((holder) => !mayDoAnything(holder)) ?? holders[0];
+  }
+  if (domains.length > 0) return view.userInfo(user, { direct: true })[0];
+  return "DOMAIN";
+}
+
+function adding(kind: Fact["kind"], ...names: string[]): Edit {
+  return { how: "add", fact: { kind, names } };
+}

@@ -1,0 +1,91 @@
+/** What a change that `Explain` proposes would do besides turning the answer. */
+import type { Fact } from "../../../policy/model/facts.ts";
+import type { Policy } from "../../../policy/policy.ts";
+import type { Snapshot } from "../../../policy/snapshot.ts";
+import type { Naming } from "../../../policy/view.ts";
+import { figure, show, sorted } from "../../../text/strings.ts";
+import type { Edit } from "./advice.ts";
+import { verbOf } from "./words.ts";
+
+/** How many of the rules that a change brings are named. */
+const MOST_NAMED = 8;
+
+/** A line for each thing that the edit allows or forbids. */
+export function sideEffects(view: Snapshot, { fact }: Edit): string[] {
+  const [operation, domain, type] = fact.names.map(show);
+  switch (fact.kind) {
+    case "right":
+      return [
+        `AddAccess lets every user of ${domain} ${operation} every object of ${type}`,
+      ];
+    case "denial":
+      return [
+        `RemoveDenial lifts it for every user of ${domain} and object of ${type}`,
+      ];
+    case "membership":
+      return view.rehearse((policy) => ofMembership(policy, fact));
+    case "assignment":
+      return view.rehearse((policy) => ofAssignment(policy, fact));
+    default:
+      return [];
+  }
+}
+
+function ofMembership(policy: Policy, membership: Fact): string[] {
+  const [user] = membership.names;
+  policy.add({ kind: "user", names: [user] });
+  const domains = namesGained(policy, membership, () => policy.userInfo(user));
+  const naming: Naming = ["domain", domains];
+  const inWords = (rule: Fact): string =>
+    `${verbOf(rule)} type ${show(rule.names[2])}`;
+  return [
+    ...line(
+      `SetDomain lets ${show(user)}`,
+      policy.facts("right", { naming }).map(inWords),
+    ),
+    ...line(
+      `SetDomain does not let ${show(user)}`,
+      policy.facts("denial", { naming }).map(inWords),
+    ),
+  ];
+}
+
+function ofAssignment(policy: Policy, assignment: Fact): string[] {
+  const [object] = assignment.names;
+  const types = namesGained(
+    policy,
+    assignment,
+    () => policy.objectInfo(object),
+  );
+  const naming: Naming = ["type", types];
+  const inWords = (rule: Fact): string =>
+    `domain ${show(rule.names[1])} ${verbOf(rule)} it`;
+  return [
+    ...line("SetType lets", policy.facts("right", { naming }).map(inWords)),
+    ...line(
+      "SetType does not let",
+      policy.facts("denial", { naming }).map(inWords),
+    ),
+  ];
+}
+
+/** Adds the fact, and gives the names by which that makes a list longer. */
+function namesGained(
+  policy: Policy,
+  fact: Fact,
+  list: () => string[],
+): string[] {
+  const before = new Set(list());
+  policy.add(fact);
+  return list().filter((name) => !before.has(name));
+}
+
+/** One line that names the first of the items, or no line without any. */
+function line(start: string, items: string[]): string[] {
+  const all = sorted(new Set(items));
+  if (all.length === 0) return [];
+  const named = all.slice(0, MOST_NAMED);
+  const more = all.length - named.length;
+  if (more > 0) named.push(`and ${figure(more)} more`);
+  return [`${start} ${named.join(", ")}`];
+}
