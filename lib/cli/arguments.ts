@@ -61,11 +61,18 @@ function flawOfFlag(flag: Flag): string | undefined {
   if (!option.value && flag !== typed) return `${typed} takes no value`;
 }
 
-function flawOfValues({ encoding, split }: Options): string | undefined {
+function flawOfValues({ encoding, split, limit }: Options): string | undefined {
   if (encoding && !isEncoding(encoding)) {
     return `unknown encoding ${show(encoding)}`;
   }
   if (split && [...split].length > 1) return "--split takes one character";
+  if (limit && !isCount(limit)) {
+    return `--limit takes a whole number, not ${show(limit)}`;
+  }
+}
+
+function isCount(text: string): boolean {
+  return /^\d+$/.test(text) && Number.isSafeInteger(Number(text));
 }
 
 function isEncoding(name: string): boolean {

@@ -21,6 +21,8 @@ export interface Step {
   operands: string[];
   /** What the options say of the fact that it adds or removes. */
   qualities: Pick<Fact, "all" | "until">;
+  /** Whether a removal also reaches what is nested in its operand. */
+  recursive: boolean;
   /** Its password, once that is hashed. */
   secret?: Secret;
 }
@@ -104,7 +106,7 @@ export function stepOf(
   }
   requireCount(command, operands.length + (options["password-file"] ? 1 : 0));
   if (options.until) qualities.until = requireFuture(parseTime(options.until));
-  return { command, operands, qualities };
+  return { command, operands, qualities, recursive: options.recursive };
 }
 
 /** All the options that a command takes. */

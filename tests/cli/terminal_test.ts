@@ -120,10 +120,13 @@ for (const [name, [command, load]] of Object.entries(SHELLS)) {
     for (
       const [typed, completed] of [
         ["AddU", "AddUser"],
-        ["--wi", "--with-hashes"],
+        ["--with-", "--with-hashes"],
         ["--dir els", "--dir elsewhere/"],
         ["--json --dir x ListO", "--json --dir x ListObjects"],
         ["--dir=x ListP", "--dir=x ListPatterns"],
+        ["--rec", "--recursive"],
+        ["--limit 5 WhichR", "--limit 5 WhichRules"],
+        ["Rename ob", "Rename object"],
         ["Export sp", "Export spicedb"],
         ["Import csv peo", "Import csv people.csv"],
         ["Apply peo", "Apply people.csv"],
@@ -143,6 +146,8 @@ test("a wrong call gets a hint that fits it", async () => {
       ["--until 2031-01-31 17:00Z Grant r a o", /^quote a time/],
       ["--dirr x ListUsers", /^did you mean --dir\?$/],
       ["-json ListUsers", /^did you mean --json\?$/],
+      ["Rename ann bo", /^usage: auth Rename user old new\n.* domain /],
+      ["RemoveObject a --recursive", /^options go before the command/],
       ["SetType a t", /^$/],
       ["ListUsers", /^$/],
     ]

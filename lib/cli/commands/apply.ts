@@ -18,7 +18,11 @@ import { progress } from "../terminal.ts";
 type Line = Step & Numbered;
 
 /** The options that may start a line. All others are for the whole call. */
-const LINE_OPTIONS: (keyof Options)[] = ["all-operations", "until"];
+const LINE_OPTIONS: (keyof Options)[] = [
+  "all-operations",
+  "until",
+  "recursive",
+];
 
 /** Stands for a password in a rehearsal. */
 const PLACEHOLDER = secretFor("not hashed yet");

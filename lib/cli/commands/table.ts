@@ -7,7 +7,12 @@ import { isRule, KIND_NAMES, KINDS } from "../../policy/model/facts.ts";
 import { list, verdict } from "../answer.ts";
 import type { Call, Command } from "../command.ts";
 import { authenticate, withPassword } from "./accounts.ts";
-import { whichObjects, whichOperations } from "./lists.ts";
+import {
+  whichObjects,
+  whichOperations,
+  whichRules,
+  whichUsers,
+} from "./lists.ts";
 
 const PASSWORD: Command["options"] = ["password-file", "encoding"];
 const TABLE: Command["options"] = [
@@ -18,7 +23,7 @@ const TABLE: Command["options"] = [
 ];
 
 /** The first words of the commands that have two. */
-const FAMILIES = ["Import", "Export", "Completions"];
+const FAMILIES = ["Rename", "Import", "Export", "Completions"];
 const DENIALS_GO = "Its denials go too, which can give access.";
 
 /** Loads the code that few calls need. */
@@ -113,6 +118,9 @@ export const COMMANDS: readonly Command[] = [
     usage: "UnsetDomain user domain",
     summary: "Take a user out of a domain",
     example: "fang premium_subscribers",
+    options: ["recursive"],
+    change: (policy, { operands: [user, domain], recursive }) =>
+      policy.unsetDomain(user, domain, { recursive }),
   }, {
     usage: "NestDomain inner outer",
     summary: "Put all users of inner in outer too",
@@ -139,6 +147,9 @@ export const COMMANDS: readonly Command[] = [
     summary: "Remove a domain and every fact about it",
     note: DENIALS_GO,
     example: "normal_subscribers",
+    options: ["recursive"],
+    change: (policy, { operands: [domain], recursive }) =>
+      policy.removeDomain(domain, { recursive }),
   }]),
 
   ...group("Objects and types", [{
@@ -167,10 +178,27 @@ export const COMMANDS: readonly Command[] = [
     summary: "Undo NestType",
     example: "premium_content content",
   }, {
+    usage: "NestObject inner outer",
+    summary: "Put an object in a folder",
+    note: "It gets the folder's grants, shares and types.",
+    example: "budget finance",
+  }, {
+    usage: "UnnestObject inner outer",
+    summary: "Undo NestObject",
+    example: "budget finance",
+  }, {
+    usage: "MoveObject object outer",
+    summary: "Make outer the only folder of an object",
+    example: "budget archive",
+    change: (policy, { operands: [object, outer] }) =>
+      policy.moveObject(object, outer),
+  }, {
     usage: "RemoveObject object",
     summary: "Remove an object",
     example: "cbs",
-    change: (policy, { operands: [object] }) => policy.removeObject(object),
+    options: ["recursive"],
+    change: (policy, { operands: [object], recursive }) =>
+      policy.removeObject(object, { recursive }),
   }, {
     usage: "RemoveType type",
     summary: "Remove a type and every fact about it",
@@ -203,11 +231,51 @@ export const COMMANDS: readonly Command[] = [
     summary: "Undo Grant",
     example: "view liam hbo",
   }, {
+    usage: "RevokeAll user object",
+    summary: "Remove all of a user's grants on an object",
+    example: "liam hbo",
+    options: ["recursive"],
+    change: (policy, { operands: [user, object], recursive }) =>
+      policy.revokeAll(user, object, { recursive }),
+  }, {
+    usage: "Share operation domain object",
+    summary: "Let a domain do it on one object",
+    example: "editor accountants finance",
+  }, {
+    usage: "Unshare operation domain object",
+    summary: "Undo Share",
+    example: "editor accountants finance",
+  }, {
+    usage: "NestOperation inner outer",
+    summary: "Make outer a role that includes inner",
+    note: "Every rule for outer then applies to inner too.",
+    example: "read viewer",
+  }, {
+    usage: "UnnestOperation inner outer",
+    summary: "Undo NestOperation",
+    example: "read viewer",
+  }, {
     usage: "RemoveExpired",
     summary: "Remove what has expired",
     note: "It only tidies up: what has expired allows nothing anyway.",
     change: (policy) => policy.removeExpired(),
   }]),
+
+  ...group(
+    "Names",
+    ([
+      ["user", "a user", "fang fang@example.com"],
+      ["domain", "a domain", "admins operators"],
+      ["type", "a type", "content channels"],
+      ["object", "an object", "hbo max"],
+    ] as const).map(([entity, what, example]): Row => ({
+      usage: `Rename ${entity} old new`,
+      summary: `Rename ${what} in every fact`,
+      example,
+      change: (policy, { operands: [old, name] }) =>
+        policy.rename(entity, old, name),
+    })),
+  ),
 
   ...group("Review", [{
     usage: "UserInfo user",
@@ -241,18 +309,25 @@ export const COMMANDS: readonly Command[] = [
     usage: "WhichUsers operation object",
     summary: "List who may do it on the object",
     example: "view hbo",
-    review: (view, { operands: [operation, object] }) =>
-      list(view.whichUsers(operation, object)),
+    options: ["limit", "after"],
+    review: whichUsers,
   }, {
     usage: "WhichObjects operation user",
     summary: "List the objects the user may do it on",
     example: "view fang",
+    options: ["limit", "after", "within"],
     review: whichObjects,
   }, {
     usage: "WhichOperations user object",
     summary: "List what the user may do on the object",
     example: "anika hbo",
     review: whichOperations,
+  }, {
+    usage: "WhichRules object",
+    summary: "List the rules that bear on the object",
+    note: "Each is shown as the command that adds it.",
+    example: "hbo",
+    review: whichRules,
   }]),
 
   ...group(
@@ -265,6 +340,7 @@ export const COMMANDS: readonly Command[] = [
       ["Access", "rights: operation, domain, type"],
       ["Denials", "denials: operation, domain, type"],
       ["Grants", "grants: operation, user, object"],
+      ["Shares", "shares: operation, domain, object"],
       ["Patterns", "patterns: pattern, type"],
     ] as const).map(([what, items]): Row => ({
       usage: `List${what}`,
