@@ -8,7 +8,7 @@ set -eu
 output=$1
 # The program gives up the network as it starts, unless a database is named.
 flags='--allow-read --allow-write --allow-net --allow-sys=uid --no-prompt'
-flags="$flags --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,USER,HOME"
+flags="$flags --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,SSL_CERT_DIR,SSL_CERT_FILE,USER,HOME"
 # Most calls end before V8's baseline compiler, or a first collection, pays off.
 flags="$flags --v8-flags=--no-sparkplug,--min-semi-space-size=4"
 stage=.build/stage
@@ -63,7 +63,7 @@ mkdir -p "$stage"
 # Only main.js is minified: --minify drops `using` from a variable that is read
 # once, so the rest would never release its locks.
 bundle main.ts --minify --external ./lib/cli/start.ts
-bundle lib/cli/start.ts --code-splitting --external ./driver.ts
+bundle lib/cli/start.ts --code-splitting --external ../driver.ts
 bundle lib/postgres/driver.ts
 # Before it starts, Deno reads every file that a dynamic import names as a plain
 # string. Wrapping the names in import.meta.resolve puts that off until needed.

@@ -1,8 +1,8 @@
 /** Opens a database for one command. Only this file loads `pg`. */
 import { Auth } from "../auth.ts";
-import { FollowerStore } from "../postgres/follower_store.ts";
-import { OnDemandStore } from "../postgres/on_demand_store.ts";
-import { settingsOf } from "../postgres/settings.ts";
+import { CommandStore } from "../postgres/command/command_store.ts";
+import { FollowerStore } from "../postgres/follower/follower_store.ts";
+import { settingsOf } from "../postgres/settings/settings.ts";
 import * as system from "../runtime/mod.ts";
 import type { Step } from "./command.ts";
 import "./common.ts";
@@ -23,7 +23,7 @@ export async function openDatabase(
   return Auth.over(
     command.whole
       ? await FollowerStore.open(settings, 30_000)
-      : new OnDemandStore(settings),
+      : new CommandStore(settings),
   );
 }
 

@@ -11,8 +11,15 @@
 import { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import { optionsOf } from "../text/names.ts";
-import { FollowerStore } from "./follower_store.ts";
-import { settingsOf } from "./settings.ts";
+import { FollowerStore } from "./follower/follower_store.ts";
+import { settingsOf } from "./settings/settings.ts";
+import { CONNECTED } from "./transaction/transaction.ts";
+
+export {
+  type Pool,
+  type PoolClient,
+  transaction,
+} from "./transaction/transaction.ts";
 
 /** How a connected `Auth` behaves. */
 export interface ConnectOptions {
@@ -23,11 +30,14 @@ export interface ConnectOptions {
   maxStaleMs?: number | undefined;
 }
 
-/** Loads the policy, and follows its changes until it is disposed of. */
-export async function connect(
+/**
+ * Loads the policy, and follows its changes until it is disposed of. Given the
+ * application's operations as `Operations`, a misspelt one does not compile.
+ */
+export async function connect<Operations extends string = string>(
   url: string,
   options?: ConnectOptions,
-): Promise<Auth> {
+): Promise<Auth<Operations>> {
   const { maxStaleMs = 5000 } = optionsOf(options, ["maxStaleMs"]);
   if (!Number.isFinite(maxStaleMs) || maxStaleMs <= 0) {
     throw new AuthError(
@@ -35,5 +45,8 @@ export async function connect(
       "maxStaleMs must be a positive number",
     );
   }
-  return Auth.over(await FollowerStore.open(settingsOf(url), maxStaleMs));
+  const store = await FollowerStore.open(settingsOf(url), maxStaleMs);
+  const auth = Auth.over<Operations>(store);
+  CONNECTED.set(auth, store);
+  return auth;
 }

@@ -1,168 +1,169 @@
-/** Transactions on a database, over a connection that is made when needed. */
-import { AuthError, causeOf } from "../error.ts";
-import { LIMITS } from "../limits.ts";
-import { Connection, sqlStateOf } from "./connection.ts";
-import { type Begun, Database, type Head, LOCK_TIMEOUT } from "./database.ts";
-import type { StoredRow } from "./rows.ts";
-import type { Settings } from "./settings.ts";
+/** Transactions on a database, over a connection that is open only while in use. */
+import type { Fields } from "./connection/connection.ts";
+import {
+  failureAt,
+  hasSqlState,
+  outcomeUnknown,
+  SQLSTATE,
+  sqlStateOf,
+} from "./connection/errors.ts";
+import { openConnection } from "./connection/open.ts";
+import type { OwnConnection } from "./connection/own_connection.ts";
+import { Database } from "./schema/database.ts";
+import { type Head, NO_HEAD } from "./schema/head.ts";
+import { historyLines } from "./schema/search.ts";
+import { type Prepare, write, type Written } from "./schema/write.ts";
+import type { Settings } from "./settings/settings.ts";
 
-/** What a writer is to store. */
-export interface Writing {
-  rows: StoredRow[];
-  history: string[];
-  keepsHistory: boolean;
-}
-
-/** A failure of the database, as an error of the library. */
-export function failureAt(
-  { place }: Settings,
-  how: "read" | "write",
-  error: unknown,
-): AuthError {
-  if (error instanceof AuthError) return error;
-  if (sqlStateOf(error) === LOCK_TIMEOUT) {
-    return new AuthError(
-      "lock_timeout",
-      `another writer has held the lock on ${place} for ${LIMITS.lockSeconds} seconds`,
-    );
-  }
-  // Node reports a host with several addresses as a list of errors.
-  const cause = causeOf((error as AggregateError).errors?.[0] ?? error);
-  return new AuthError(
-    how === "read" ? "state_unreadable" : "state_unwritable",
-    `cannot ${how} ${place}: ${cause}`,
-  );
-}
+/** The connection is closed when it has not been used for this long. */
+const IDLE_MS = 2000;
+/** How long a refused write is taken as a sign that the next would be too. */
+const REFUSAL_MS = 60_000;
 
 /** Runs one transaction at a time. */
 export class Session {
   readonly #settings: Settings;
   readonly #closing = new AbortController();
-  #database: Database | undefined;
+  #open: { connection: OwnConnection; database: Database } | undefined;
+  /** Settles when all that was started so far has. */
   #turn: Promise<unknown> = Promise.resolve();
-  #busy = 0;
+  /** How many transactions are running or waiting for their turn. */
+  #pending = 0;
+  #idleTimer: ReturnType<typeof setTimeout> | undefined;
   #refusedAt = -Infinity;
 
   constructor(settings: Settings) {
     this.#settings = settings;
   }
 
-  /** False for a minute after the role or the server has refused a write. */
+  /** False for a while after the role or the server has refused a write. */
   mayWrite(): boolean {
-    return performance.now() - this.#refusedAt > 60_000;
+    return performance.now() - this.#refusedAt > REFUSAL_MS;
   }
 
   /** Reads one moment of the database. */
   read<Result>(
-    work: (database: Database, head: Begun) => Promise<Result>,
+    work: (database: Database, head: Head) => Promise<Result>,
   ): Promise<Result> {
     return this.#transaction("read", async (database, head) => {
       const result = await work(database, head);
-      if (head.token) await database.end("ROLLBACK");
+      if (head !== NO_HEAD) await database.rollBack();
       return result;
     });
   }
 
-  /**
-   * Commits what `work` gives, which runs once. Gives the heads before and after,
-   * and a moment at which the latter was the latest.
-   */
-  write(
-    work: (database: Database, head: Begun) => Promise<Writing | undefined>,
-  ): Promise<{ before: Head; after: Head; at: number }> {
-    return this.#transaction("write", async (database, before) => {
-      const writing = await work(database, before);
-      const differs = writing &&
-        (writing.rows.length + writing.history.length > 0 ||
-          writing.keepsHistory !== before.keepsHistory);
-      const after = differs
-        ? await database.write(
-          before,
-          writing.rows,
-          writing.history,
-          writing.keepsHistory,
-        )
-        : before;
-      const at = performance.now();
-      await database.end(differs ? "COMMIT" : "ROLLBACK").catch((error) => {
-        if (!differs || sqlStateOf(error)) throw error;
-        const message =
-          `the connection was lost during the commit to ${this.#settings.place}, ` +
-          "so the outcome is unknown: check whether the change was made";
-        throw new AuthError("outcome_unknown", message);
-      });
-      return { before, after, at };
+  /** Commits what `prepare` gives. It runs once, under the writers' lock. */
+  write(prepare: Prepare): Promise<Written> {
+    return this.#transaction("write", async (database, head) => {
+      const written = await write(
+        database,
+        head,
+        await prepare(database, head),
+      );
+      if (written.after === written.before) {
+        await database.rollBack();
+        return written;
+      }
+      try {
+        await database.connection.query("COMMIT");
+      } catch (error) {
+        throw sqlStateOf(error) ? error : outcomeUnknown(this.#settings);
+      }
+      return written;
     });
   }
 
   /** The lines of the history, if one is kept. */
   history(name?: string): Promise<Iterable<string> | undefined> {
     return this.read(async (database, { keepsHistory }) =>
-      keepsHistory ? await database.history(name) : undefined
+      keepsHistory ? await historyLines(database, name) : undefined
     );
   }
 
-  /** Records every later change. */
-  async startHistory(): Promise<void> {
-    await this.write(() =>
-      Promise.resolve({ rows: [], history: [], keepsHistory: true })
-    );
+  /** The rows of a `SELECT` that is not about the policy. */
+  select(query: string): Promise<Fields[]> {
+    // With no policy, `read` has no transaction open, and the query runs by itself.
+    return this.read(({ connection }) => connection.query(query));
   }
 
   /** Drops an idle connection, which may have gone silent as another has. */
   distrust(): void {
-    if (this.#busy === 0) this.#database?.connection.destroy();
+    if (this.#pending === 0) this.#open?.connection.destroy();
   }
 
   async close(): Promise<void> {
     await this.#turn;
+    clearTimeout(this.#idleTimer);
     this.#closing.abort();
-    await this.#database?.connection.close();
+    await this.#open?.connection.close();
   }
 
   #transaction<Result>(
-    how: "read" | "write",
-    work: (database: Database, head: Begun) => Promise<Result>,
+    access: "read" | "write",
+    work: (database: Database, head: Head) => Promise<Result>,
   ): Promise<Result> {
-    this.#busy++;
-    const done = this.#turn.then(async () => {
+    this.#pending++;
+    clearTimeout(this.#idleTimer);
+    return this.#inTurn(async () => {
       try {
-        const head = await this.#begin(how);
-        return await work(this.#database!, head);
+        const head = await this.#begin(access);
+        return await work(this.#open!.database, head);
       } catch (error) {
-        this.#database?.connection.destroy();
-        if (/^(?:42501|25006)$/.test(`${sqlStateOf(error)}`)) {
+        // Closing rolls back. Waiting for it keeps a next backend from overlapping.
+        await this.#open?.connection.close();
+        if (
+          hasSqlState(
+            error,
+            SQLSTATE.insufficientPrivilege,
+            SQLSTATE.readOnlyTransaction,
+          )
+        ) {
           this.#refusedAt = performance.now();
         }
-        throw failureAt(this.#settings, how, error);
+        throw failureAt(this.#settings, access, error);
       } finally {
-        this.#busy--;
+        this.#pending--;
+        if (this.#pending === 0) this.#closeWhenIdle();
       }
     });
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = this.#turn.then(work);
     this.#turn = done.catch(() => {});
     return done;
   }
 
-  /** A connection that was lost while idle gets a second try. */
-  async #begin(how: "read" | "write"): Promise<Begun> {
-    await this.#database?.connection.probe();
-    const isOld = this.#database?.connection.isLost === false;
-    if (!isOld) {
-      this.#database = new Database(
-        await Connection.open(this.#settings, this.#closing.signal),
-        this.#settings.schema,
+  #closeWhenIdle(): void {
+    if (this.#open?.connection.isLost !== false) return;
+    const { connection } = this.#open;
+    this.#idleTimer = setTimeout(
+      () => this.#inTurn(() => connection.close()),
+      IDLE_MS,
+    );
+  }
+
+  /** A connection that turns out to have been lost while idle is replaced once. */
+  async #begin(access: "read" | "write"): Promise<Head> {
+    await this.#open?.connection.probe();
+    const isReused = this.#open?.connection.isLost === false;
+    if (!isReused) {
+      const connection = await openConnection(
+        this.#settings,
+        this.#closing.signal,
       );
+      this.#open = {
+        connection,
+        database: new Database(connection, this.#settings),
+      };
     }
+    const { connection, database } = this.#open!;
     try {
-      return how === "read"
-        ? await this.#database!.beginReading()
-        : await this.#database!.beginWriting(
-          LIMITS.databaseIdleSeconds + this.#settings.extraSeconds,
-        );
+      return access === "read"
+        ? await database.beginReading()
+        : await database.beginWriting();
     } catch (error) {
-      if (isOld && this.#database!.connection.isLost) {
-        return await this.#begin(how);
-      }
+      if (isReused && connection.isLost) return await this.#begin(access);
       throw error;
     }
   }

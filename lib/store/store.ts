@@ -13,12 +13,18 @@ export interface Commit {
   history: string[];
 }
 
+/** Works out a commit from the latest tables. It gives nothing if all changes failed. */
+export type MakeCommit = (
+  tables: Tables,
+  keepsHistory: boolean,
+) => Commit | undefined;
+
 /** Where a policy is kept. */
 export interface Store {
   /** The same for all stores of one policy. */
   readonly id: string;
 
-  /** Whether there is a state, and not just the lack of one. */
+  /** Whether a state was ever written. Without one, the policy is empty. */
   exists(): boolean;
 
   /** False if a write is sure to be refused, or would prompt for permission. */
@@ -30,23 +36,21 @@ export interface Store {
    */
   latest(): Tables;
 
-  /** The latest known tables, for longer. */
+  /** The latest known tables, which stay valid until they are disposed of. */
   hold(): Held;
 
   /**
    * Runs `review` when all that was committed before this call is known. A store
-   * that fetches rows on demand runs it again until none is missing.
+   * that fetches only the rows that are asked for runs it until none is missing.
    */
   read<Result>(review: () => Result): Promise<Result>;
 
   /**
-   * Runs `change` on the latest committed tables, with other writers shut out,
-   * and commits what it gives. Only a store that fetches rows on demand runs it
-   * more than once. The caller starts one transaction at a time.
+   * Runs `makeCommit` on the latest committed tables, with other writers shut out,
+   * and commits what it gives. Only a store that fetches just the rows that are
+   * asked for runs it more than once. The caller starts one transaction at a time.
    */
-  transact(
-    change: (tables: Tables, keepsHistory: boolean) => Commit | undefined,
-  ): Promise<void>;
+  transact(makeCommit: MakeCommit): Promise<void>;
 
   /** The lines of the history, if one is kept; at least those with the name. */
   history(name?: string): Promise<Iterable<string> | undefined>;

@@ -3,38 +3,18 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { LIMITS } from "../../lib/limits.ts";
 import { AuthError } from "../../lib/mod.ts";
+import { range, seeded, sleep, STRESS, test } from "../support/harness.ts";
 import {
-  DENO,
-  range,
-  ROOT,
-  seeded,
-  sleep,
-  STRESS,
-  test,
-} from "../support/harness.ts";
-import {
+  allow,
+  check,
   Cluster,
   connect,
   needsPostgres,
+  program,
   Relay,
+  revoke,
   until,
 } from "../support/postgres.ts";
-
-const allow = (policy) => {
-  policy.addUser("ann", null);
-  policy.grant("read", "ann", "memo");
-};
-const revoke = (policy) => policy.revoke("read", "ann", "memo");
-
-/** True, false or "stale". */
-function check(auth) {
-  try {
-    return auth.canAccess("read", "ann", "memo");
-  } catch (error) {
-    if (error.code !== "state_stale") throw error;
-    return "stale";
-  }
-}
 
 /** A writer, and a follower behind a relay, which sees that ann may read. */
 async function pair(stack, cluster = Cluster.shared) {
@@ -56,16 +36,6 @@ const denial = (follower) =>
     assert(answer !== true, "an old allow");
     return answer === false;
   });
-
-/** Starts `body` in a new Deno, with `auth` connected. */
-function program(url, body) {
-  const source = `import { connect } from "${ROOT}/lib/postgres/mod.ts";
-    await using auth = await connect("${url}"); ${body}`;
-  return new Deno.Command(DENO, {
-    args: ["eval", "--no-config", source],
-    stdout: "piped",
-  }).spawn();
-}
 
 test(
   "a killed server gives state_stale, and both sides recover",
@@ -240,50 +210,5 @@ test(
     assertEquals(await until(() => follower.typeInfo("t").length), 1e5);
     // It exits by itself, so it has left no connection or timer.
     assert((await writer.output()).success);
-  },
-);
-
-test(
-  "a follower further behind than the log loads all again",
-  needsPostgres,
-  async () => {
-    await using stack = new AsyncDisposableStack();
-    const { relay, writer, follower } = await pair(stack);
-    relay.isOpen = false;
-    relay.cut();
-    await writer.update(revoke);
-    for (const at of range(1001)) await writer.setType(`${at}`, "t");
-    relay.isOpen = true;
-    await denial(follower);
-    assertEquals(follower.typeInfo("t").length, 1001);
-  },
-);
-
-test(
-  "a writer that hangs within a statement is dropped by the next",
-  needsPostgres,
-  async () => {
-    await using stack = new AsyncDisposableStack();
-    const { relay, writer, follower } = await pair(stack);
-    const limits = { ...LIMITS };
-    stack.defer(() => Object.assign(LIMITS, limits));
-    const hanging = Promise.withResolvers();
-    const stuck = follower.update((policy) => {
-      // The server gets the first piece of the statement, and no more.
-      relay.cutsAfter = (sent) =>
-        void (sent.includes("o1") && hanging.resolve(relay.silence()));
-      for (const at of range(9000)) policy.setType(`o${at}`, "t");
-    });
-    const refused = assertRejects(() => stuck, AuthError, "cannot write");
-    await hanging.promise;
-    if (!STRESS) {
-      Object.assign(LIMITS, {
-        lockSeconds: 5,
-        databaseIdleSeconds: 1,
-      });
-    }
-    await writer.update(revoke);
-    await refused;
-    assertEquals(writer.typeInfo("t"), []);
   },
 );

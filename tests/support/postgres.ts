@@ -1,7 +1,16 @@
 // @ts-nocheck: tests carry no type annotations
 /** A throw-away PostgreSQL on loopback, and things to put in front of it. */
 import { assertEquals } from "@std/assert";
-import { ALLOWED, IS_ROOT, sleep, works } from "./harness.ts";
+import {
+  ALLOWED,
+  AUTH,
+  DENO,
+  exec,
+  IS_ROOT,
+  ROOT,
+  sleep,
+  works,
+} from "./harness.ts";
 
 const PATH =
   "PATH=$PATH:/usr/sbin:$(ls -d /usr/lib/postgresql/*/bin | tail -n 1);";
@@ -11,7 +20,7 @@ export const needsPgBouncer = {
   ignore: needsPostgres.ignore || !works(`${PATH} command -v pgbouncer`),
 };
 
-function freePort() {
+export function freePort() {
   using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   return listener.addr.port;
 }
@@ -93,13 +102,37 @@ export class Cluster {
     }`;
   }
 
+  /** A superuser's `pg.Pool`, which is ended when it is disposed of. */
+  pool(options = {}) {
+    const pool = new pg.Pool({
+      host: "127.0.0.1",
+      port: this.port,
+      user: "admin",
+      database: "postgres",
+      ...options,
+    });
+    // An idle client's lost connection is reported here.
+    pool.on("error", () => {});
+    pool[Symbol.asyncDispose] = () => pool.end();
+    return pool;
+  }
+
+  /** Starts a standby of this server, with more settings, and gives its port. */
+  standby(settings = "") {
+    const port = freePort();
+    this.sh(`pg_basebackup -D standby -R -c fast -N
+      echo "port = ${port}; ${settings}" | tr ';' '\\n' >>standby/postgresql.conf
+      pg_ctl -D standby -l standby.log -w start`);
+    return port;
+  }
+
   /** Starts PgBouncer in transaction mode, and gives its port. */
   bouncer() {
     const port = freePort();
     this.sh(
       `printf '%s\\n' '[databases]' '* = host=127.0.0.1 port=${this.port} user=admin' \\
       '[pgbouncer]' 'listen_addr = 127.0.0.1' 'listen_port = ${port}' 'unix_socket_dir =' \\
-      'auth_type = any' 'pool_mode = transaction' 'default_pool_size = 2' \\
+      'auth_type = any' 'pool_mode = transaction' 'default_pool_size = 2' 'server_login_retry = 1' \\
       'logfile = bouncer.log' 'pidfile = bouncer.pid' >bouncer.ini
       pgbouncer -qd bouncer.ini
       for try in $(seq 100); do pg_isready -qh 127.0.0.1 -p ${port} && break; sleep 0.05; done`,
@@ -108,7 +141,8 @@ export class Cluster {
   }
 
   [Symbol.dispose]() {
-    this.sh("[ ! -f bouncer.pid ] || kill -9 $(cat bouncer.pid)");
+    this.sh(`[ ! -f bouncer.pid ] || kill -9 $(cat bouncer.pid)
+      [ ! -d standby ] || pg_ctl -D standby -m immediate -w stop || true`);
     this.kill();
     Deno.removeSync(this.path, { recursive: true });
   }
@@ -123,11 +157,16 @@ export class Relay {
   isOpen = true;
   /** Told what a client sends, after the server has it. True cuts the link. */
   cutsAfter = () => false;
+  /** Told what a client sends, before the server has it. It may delay that. */
+  before = () => {};
+  /** How many connections it has passed on. */
+  connections = 0;
 
   constructor(port) {
     (async () => {
       for await (const client of this.#listener) {
         if (this.isOpen) {
+          this.connections++;
           this.#join(
             client,
             await Deno.connect({ hostname: "127.0.0.1", port }),
@@ -159,6 +198,7 @@ export class Relay {
         for (let count; (count = await from.read(buffer));) {
           if (link.isSilent) continue;
           const bytes = buffer.subarray(0, count);
+          if (side === 0) await this.before(new TextDecoder().decode(bytes));
           for (let at = 0; at < count;) {
             at += await ends[1 - side].write(bytes.subarray(at));
           }
@@ -179,7 +219,50 @@ export class Relay {
   }
 }
 
-// It needs permissions even to load.
-export const { connect } = ALLOWED
+/** The exit code and the output of the executable on a database, as one string. */
+export async function command(url, call, env = {}) {
+  const { code, out, err } = await exec(AUTH, [
+    "--database",
+    url,
+    ...call.split(" "),
+  ], { env });
+  return `${code} ${out}${err}`.trim();
+}
+
+/** Starts `body` in a new Deno, with `auth` connected. */
+export function program(url, body) {
+  const source =
+    `import { connect, transaction } from "${ROOT}/lib/postgres/mod.ts";
+    await using auth = await connect("${url}"); ${body}`;
+  return new Deno.Command(DENO, {
+    args: ["eval", "--no-config", source],
+    stdout: "piped",
+  }).spawn();
+}
+
+/** The change after which ann may read the memo, and the one that undoes that. */
+export function allow(policy) {
+  policy.addUser("ann", null);
+  policy.grant("read", "ann", "memo");
+}
+
+export function revoke(policy) {
+  policy.revoke("read", "ann", "memo");
+}
+
+/** Whether ann may read the memo: true, false or "stale". */
+export function check(auth) {
+  try {
+    return auth.canAccess("read", "ann", "memo");
+  } catch (error) {
+    if (error.code !== "state_stale") throw error;
+    return "stale";
+  }
+}
+
+// These need permissions even to load.
+export const { connect, transaction } = ALLOWED
   ? await import("../../lib/postgres/mod.ts")
   : {};
+export const PG = "npm:pg@8.23.1";
+const { default: pg } = ALLOWED ? await import(PG) : {};

@@ -1,0 +1,126 @@
+import { AuthError } from "../../error.ts";
+import { isEmpty } from "../../policy/model/table.ts";
+import { MemoryTables } from "../../store/memory/memory_tables.ts";
+import type { Database } from "../schema/database.ts";
+import { type Head, NO_HEAD, type Position } from "../schema/head.ts";
+import {
+  chainFrom,
+  decodeEntry,
+  type Logged,
+  rowsIn,
+  selectLogAfter,
+} from "../schema/log.ts";
+import { missingRows } from "../schema/restore.ts";
+import { RowDecoder } from "../schema/rows.ts";
+import { load } from "./load.ts";
+
+/** A writer that is more commits behind than this gives up the lock to catch up. */
+const MOST_COMMITS_UNDER_LOCK = 1000;
+
+/**
+ * A copy of the policy in memory, which moves by whole commits. The poller and the
+ * writers all move it, so each of them looks at its position anew after a wait.
+ */
+export class Replica {
+  tables = new MemoryTables();
+  position: Position = NO_HEAD;
+  /** When, on the monotonic clock, it was last known to be the latest. */
+  confirmedAt = -Infinity;
+
+  /** Whether the database held a policy when it was last seen. */
+  get exists(): boolean {
+    return this.position.token !== "";
+  }
+
+  /**
+   * Takes one step towards the database's head: it replays a piece of the log, or
+   * else loads everything. Says whether the copy was confirmed as the latest.
+   */
+  async catchUp(database: Database, patienceMs: number): Promise<boolean> {
+    const from = this.position;
+    const sentAt = performance.now();
+    // For a first policy, a load is quicker than the log.
+    const selects = this.exists
+      ? [selectLogAfter(database.schema, from.revision)]
+      : [];
+    const { head, results: [log = []] } = await database.readAtOnce(
+      selects,
+      patienceMs,
+    );
+    this.#replay(head, log.map(decodeEntry));
+    if (this.#isAt(head)) {
+      this.confirm(sentAt);
+      return true;
+    }
+    // The log has more, or a writer has moved the copy past what was read.
+    if (this.position !== from) return false;
+
+    this.requireNotDropped(head);
+    const loaded = await load(database);
+    if (!loaded || this.position !== from) return false;
+    this.requireNotDropped(loaded.position);
+    this.tables = loaded.tables;
+    this.position = loaded.position;
+    this.confirm(loaded.at);
+    return true;
+  }
+
+  /**
+   * Catches up for a writer, which holds the lock and has found `head`. Says no if
+   * that would take a load or a long replay, which other writers must not wait for.
+   */
+  async catchUpUnderLock(
+    { connection, schema }: Database,
+    head: Head,
+  ): Promise<boolean> {
+    this.requireNotDropped(head);
+    while (!this.#isAt(head)) {
+      const from = this.position;
+      if (head.revision - from.revision > MOST_COMMITS_UNDER_LOCK) return false;
+      const log = await connection.query(selectLogAfter(schema, from.revision));
+      this.#replay(head, log.map(decodeEntry));
+      if (this.position === from) return false;
+    }
+    return true;
+  }
+
+  /** Applies the rows that lead to a later commit. */
+  advance(to: Position, rowsOf: Parameters<MemoryTables["change"]>[0]): void {
+    this.tables.change(rowsOf);
+    this.position = { revision: to.revision, token: to.token };
+  }
+
+  /** Notes that the copy was the latest at that moment. */
+  confirm(at: number): void {
+    this.confirmedAt = Math.max(this.confirmedAt, at);
+  }
+
+  /**
+   * A restore starts by dropping the tables. To take that for an empty policy, or
+   * to set the schema up anew, would give wrong answers and spoil the restore.
+   */
+  requireNotDropped(found: Position): void {
+    if (this.exists && found.token === "") {
+      throw new AuthError(
+        "state_missing",
+        "the policy's tables are gone from the database; is a restore under way?",
+      );
+    }
+  }
+
+  #replay(head: Head, entries: Logged[]): void {
+    const chain = chainFrom(this.position, head, entries);
+    if (chain.length === 0) return;
+    const changed = new RowDecoder().decode(rowsIn(chain));
+    this.advance(chain.at(-1)!, (table) => changed.get(table));
+  }
+
+  #isAt(head: Head): boolean {
+    if (this.position.token !== head.token) return false;
+    // A restore of the data alone may show no sign but this difference.
+    const copyHasRows = !Object.values(this.tables.latest).every(isEmpty);
+    const databaseHasRows = head.dataFile !== null;
+    if (copyHasRows && !databaseHasRows) throw missingRows();
+    return copyHasRows === databaseHasRows;
+  }
+}
