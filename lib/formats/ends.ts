@@ -40,13 +40,13 @@ export function compareEnds(
   const stored = storedLike(view, compared);
   if (stored.size === 0) return () => false;
 
-  const passedOver = new Set<Fact>();
+  const passedOver = new Set<string>();
   for (const { fact, path, line } of compared) {
     const old = stored.get(keyOf(fact));
     if (!old || old.until?.getTime() === fact.until?.getTime()) continue;
     const name = `the ${fact.kind}`;
     if (isPast(fact) && !isPast(old)) {
-      passedOver.add(fact);
+      passedOver.add(keyOf(fact));
       const warning = `this end is past, but ${name} holds and an import ` +
         `removes nothing; to end it, use ${KINDS[fact.kind].commands[1]}`;
       warn?.(path, line, warning);
@@ -57,7 +57,7 @@ export function compareEnds(
       warn?.(path, line, `this ${change} from ${endOf(old)} to ${endOf(fact)}`);
     }
   }
-  return (fact) => passedOver.has(fact);
+  return (fact) => passedOver.size > 0 && passedOver.has(keyOf(fact));
 }
 
 /**

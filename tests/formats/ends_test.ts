@@ -65,7 +65,8 @@ test("an old export removes nothing in a script either, where nobody is warned",
   const rows = ["ann,staff", "ann,guests", "bo,staff"];
   const table = rows.map((row) => `${row},${PAST}\n`).join("");
   scratch.write("f", `user,domain,until\n${table}`);
-  await scratch.must("Import", "csv", "f");
+  scratch.write("g", "user,domain\nann,staff");
+  await scratch.must("Import", "csv", "f", "g");
   assertEquals(JSON.parse(scratch.read()).memberships, {
     ann: [["guests", PAST], "staff"],
     bo: [["staff", PAST]],

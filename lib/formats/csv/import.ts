@@ -2,9 +2,9 @@
 import type { Auth } from "../../auth.ts";
 import type { Policy } from "../../policy/policy.ts";
 import { compareEnds } from "../ends.ts";
-import { forEachLine, hashEach, type Progress } from "../lines.ts";
+import { hashEach, type Progress } from "../lines.ts";
 import { type Warn, withoutRepeats } from "../warnings.ts";
-import { factsOfTable, unifyEnds } from "./facts.ts";
+import { earliestEnds, factsThatCanEnd, forEachFact } from "./facts.ts";
 import type { Password } from "./passwords.ts";
 import { addHashes, hashOf, passwordsIn, prepare } from "./passwords.ts";
 import type { CsvTable } from "./reader.ts";
@@ -59,19 +59,24 @@ function changeFor(
   warn?: Warn,
 ): (policy: Policy) => void {
   const now = Date.now();
+  // With nobody to warn, only the rows that give an end need comparing.
+  const compared = warn
+    ? tables
+    : tables.filter(({ columns }) => columns.includes("until"));
+  const stated = factsThatCanEnd(compared, now);
+  const withEnd = earliestEnds(stated, warn);
+  for (const entry of stated) entry.fact = withEnd(entry.fact);
   // Grants come last, since their users may be in any of the other tables.
-  const parts = [
+  const ordered = [
     ...tables.filter(({ shape }) => shape !== "grant"),
     ...tables.filter(({ shape }) => shape === "grant"),
-  ].map((table) => ({ table, stated: factsOfTable(table, now) }));
-  const allStated = parts.flatMap(({ stated }) => stated);
-  unifyEnds(allStated, warn);
+  ];
   const warnOnce = warn && withoutRepeats(warn);
   return (policy) => {
-    const isPassedOver = compareEnds(policy, allStated, warnOnce);
-    for (const { table, stated } of parts) {
-      forEachLine(table.path, stated, ({ fact }) => {
-        if (!isPassedOver(fact)) policy.add(fact);
+    const isPassedOver = compareEnds(policy, stated, warnOnce);
+    for (const table of ordered) {
+      forEachFact(table, now, (fact) => {
+        if (!isPassedOver(fact)) policy.add(withEnd(fact));
       }, progress);
       addHashes(policy, table);
     }
