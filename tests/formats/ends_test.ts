@@ -13,6 +13,7 @@ const TABLES = [
   ["operation,domain,type", "read,staff,docs"],
   ["operation,domain,type,all_operations", ",staff,docs,true"],
   ["operation,user,object,effect", "read,ann,plan,allow"],
+  ["operation,domain,object", "read,staff,plan"],
 ];
 
 /** The stored end, the imported one, the resulting one, and the warning. */

@@ -2,7 +2,9 @@
  * How each kind of fact is read from CSV and written to it. A new kind of fact
  * fails the type check until it has an entry here.
  */
-import type { Fact, FactKind } from "../../policy/model/facts.ts";
+import type { Fact, FactKind, KindOf } from "../../policy/model/facts.ts";
+import { isDeclared } from "../../policy/model/facts.ts";
+import { type Entity, requireName } from "../../text/names.ts";
 import { invalid } from "../input.ts";
 import type { RowReader } from "./row_reader.ts";
 
@@ -74,17 +76,17 @@ const CSV_KINDS: Record<FactKind, CsvKind> = {
     },
     written: { columns: ["operation", "user", "object"], effect: "allow" },
   },
-  domainNesting: nesting("domainNesting", "domain", { declares: "domain" }),
+  domainNesting: nesting("domainNesting", "domain"),
   domain: inTableOf("domainNesting"),
-  typeNesting: nesting("typeNesting", "type", { declares: "type" }),
+  typeNesting: nesting("typeNesting", "type"),
   type: inTableOf("typeNesting"),
-  operationNesting: link("operationNesting", ["operation", "parent"]),
-  objectNesting: link("objectNesting", ["object", "parent"]),
+  operationNesting: nesting("operationNesting", "operation"),
+  objectNesting: nesting("objectNesting", "object"),
   share: {
     read: {
       required: ["operation", "domain", "object"],
       optional: ["all_operations", "until"],
-      factsIn: (cells) => [ruleIn(cells, "share", "domain", "object")],
+      factsIn: (row) => [ruleIn(row, "share", "domain", "object")],
     },
     written: { columns: ["operation", "domain", "object"] },
   },
@@ -115,18 +117,19 @@ function link(kind: FactKind, columns: string[]): CsvKind {
   };
 }
 
-/** A table of names and their parents. With no parent, a row declares its name. */
-function nesting(
-  kind: FactKind,
-  column: string,
-  { declares }: { declares: FactKind },
-): CsvKind {
-  const columns = [column, "parent"];
+/**
+ * A table of names and their parents. A row with no parent declares a domain or
+ * a type. For an object or an operation it adds nothing, but it is accepted,
+ * since the dump of a tree has such a row for the root.
+ */
+function nesting(kind: KindOf<"nesting">, entity: Entity): CsvKind {
+  const columns = [entity, "parent"];
   const factsIn = (row: RowReader): Fact[] => {
-    const name = row.text(column);
+    const name = row.text(entity);
     const parent = row.text("parent");
     if (parent) return [{ kind, names: [name, parent] }];
-    return [{ kind: declares, names: [name] }];
+    requireName(entity, name);
+    return isDeclared(entity) ? [{ kind: entity, names: [name] }] : [];
   };
   return {
     read: { required: columns, optional: [], factsIn },
