@@ -134,6 +134,25 @@ function isDenied(view, operation, user, object) {
   return facts.some(({ kind }) => kind === "denial");
 }
 
+test("a deny row also denies the name with doubled slashes, unlike in Casbin", async () => {
+  using scratch = new Scratch();
+  const matcher = "r.sub == p.sub && keyMatch(r.obj, p.obj) && r.act == p.act";
+  const files = [
+    scratch.write("m", modelText(matcher, { effect: EFFECTS.allowAndNotDeny })),
+    scratch.write("p", "p, ann, /a/*, GET, allow\np, ann, /a/b, GET, deny"),
+  ];
+  await scratch.call("Import", "casbin", ...files);
+  const casbin = await newEnforcer(...files);
+  using auth = Auth.open(scratch.dir);
+  const answers = (object) => [
+    casbin.enforceSync("ann", object, "GET"),
+    auth.canAccess("GET", "ann", object),
+  ];
+  assertEquals(answers("/a/b"), [false, false]);
+  assertEquals(answers("/a//b"), [true, false]);
+  assertEquals(answers("/a//c"), [true, true]);
+});
+
 test("a request with two objects, as in Argo CD, answers as in Casbin", async () => {
   const random = seeded(7654321);
   const pick = (list) => list[Math.floor(random() * list.length)];
