@@ -2,8 +2,10 @@
  * The SpiceDB schema. Each operation has relations and permissions of its own,
  * named by a prefix and the operation's suffix, as in `has_view` or `hasall`:
  *
- * - `has`, `not` and `got` are the relations for rights, denials and grants.
- * - `ban` is whom a denial applies to, and `can` is the answer.
+ * - `has` and `not` are the relations for rights and denials, and `got` is the
+ *   one for grants and shares.
+ * - `may` is whom a rule allows it, `ban` is whom a denial applies to, and `can`
+ *   is the answer.
  *
  * A prefix has three letters, since a name may have 64 and a suffix 61.
  */
@@ -15,6 +17,11 @@ export const ALL_SUFFIX = "all";
 export interface Features {
   denials: boolean;
   grants: boolean;
+  shares: boolean;
+  /** Some object is nested in another. */
+  folders: boolean;
+  /** Some name with repeated slashes gets the denials of its merged form. */
+  mergedNames: boolean;
   /** Some fact has an end. */
   ends: boolean;
 }
@@ -60,15 +67,47 @@ function typeBody(operations: Operations, uses: Features): string[] {
 
 function objectBody(operations: Operations, uses: Features): string[] {
   const lines = ["relation type: type"];
+  if (uses.mergedNames) lines.push("relation merged_type: type");
+  if (uses.folders) lines.push("relation parent: object");
   for (const [op, covering] of operations) {
-    let answer = `type->can${op}`;
-    if (uses.grants) {
-      lines.push(`relation got${op}: ${subjects(["user"], uses)}`);
-      answer += ` + ${union("got", covering)}`;
-    }
-    if (uses.denials) answer = `(${answer}) - type->ban${op}`;
-    const name = op === ALL_SUFFIX ? "other_operations" : `can${op}`;
-    lines.push(`permission ${name} = ${answer}`);
+    lines.push(...objectLinesFor(op, covering, uses));
+  }
+  return lines;
+}
+
+function objectLinesFor(
+  op: string,
+  covering: string[],
+  uses: Features,
+): string[] {
+  const lines = [];
+  let allowed = `type->can${op}`;
+  let denied = `type->ban${op}`;
+
+  const holders = [];
+  if (uses.grants) holders.push("user");
+  if (uses.shares) holders.push("domain#member");
+  if (holders.length > 0) {
+    lines.push(`relation got${op}: ${subjects(holders, uses)}`);
+    allowed += ` + ${union("got", covering)}`;
+  }
+  if (uses.mergedNames) denied += ` + merged_type->ban${op}`;
+
+  const name = op === ALL_SUFFIX ? "other_operations" : `can${op}`;
+  if (!uses.denials) {
+    if (uses.folders) allowed += ` + parent->${name}`;
+    lines.push(`permission ${name} = ${allowed}`);
+  } else if (uses.folders) {
+    // What is allowed and what is denied are inherited apart, so that a denial
+    // on a folder also overrides a grant on a document in it.
+    lines.push(
+      `permission may${op} = ${allowed} + parent->may${op}`,
+      `permission ban${op} = ${denied} + parent->ban${op}`,
+      `permission ${name} = may${op} - ban${op}`,
+    );
+  } else {
+    if (uses.mergedNames) denied = `(${denied})`;
+    lines.push(`permission ${name} = (${allowed}) - ${denied}`);
   }
   return lines;
 }
