@@ -96,3 +96,90 @@ test("a suspended user is marked wherever drawn", needsGraphviz, async () => {
   // The others share a box, and bo does not.
   assertEquals((await nodesAround("memo"))[0], "bo|(suspended)");
 });
+
+const TENANT = `
+  NestOperation read viewer
+  NestOperation viewer editor
+  NestOperation edit editor
+  NestObject budget finance
+  NestObject finance acme
+  NestObject logo acme
+  SetType finance secret
+  AddDenial edit temps secret
+  Share editor accountants finance
+  Share viewer staff logo
+  AddUser ann p
+  AddUser bo p
+  SetDomain bo accountants
+  SetDomain bo temps
+  Grant viewer ann acme`;
+const ROLES = ["editor  edit", "editor  viewer", "viewer  read"];
+
+test("roles, folders and shares are drawn", needsGraphviz, async () => {
+  using scratch = new Scratch();
+  await scratch.given(TENANT);
+  const assertEdges = async (options, edges) =>
+    assertEquals((await drawn(scratch, options)).edges, edges.sort(), options);
+  const finance = [
+    "accountants editor finance",
+    "finance  budget",
+    "secret  finance",
+    "temps not edit secret",
+    ...ROLES,
+  ];
+  await assertEdges("", [
+    ...finance,
+    "acme  finance",
+    "acme  logo",
+    "staff viewer logo",
+  ]);
+  await assertEdges("--around budget", [
+    ...finance,
+    "acme  finance",
+    "ann viewer acme",
+  ]);
+  await assertEdges("--around bo", [
+    ...finance,
+    "bo  accountants",
+    "bo  temps",
+  ]);
+  await assertEdges("--around ann", [
+    "ann viewer acme",
+    "acme  finance",
+    "acme  logo",
+    "finance  budget",
+    "viewer  read",
+  ]);
+  await assertEdges("--around staff", ["staff viewer logo", "viewer  read"]);
+  await assertEdges("--around edit", [
+    "accountants editor finance",
+    "editor  edit",
+    "temps not edit secret",
+  ]);
+});
+
+test("a denial on a name's merged form is drawn", needsGraphviz, async () => {
+  using scratch = new Scratch();
+  await scratch.given(
+    "NestObject a/b vault\nSetType vault secret\nAddDenial read temps secret",
+  );
+  assertEquals((await drawn(scratch, "--around a//b")).edges, [
+    "secret for denials only a//b",
+    "temps not read secret",
+  ]);
+});
+
+test(
+  "a full folder names only a few of its objects",
+  needsGraphviz,
+  async () => {
+    using scratch = new Scratch();
+    await scratch.given(
+      range(90).map((at) => `NestObject d${at + 10} f`).join("\n"),
+    );
+    assertEquals((await drawn(scratch)).nodes, [
+      "d10|d11|d12|d13|d14|and 85 more",
+      "f",
+    ]);
+  },
+);

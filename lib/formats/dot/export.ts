@@ -1,14 +1,17 @@
 /** `Export dot`: the policy as a graph, in the language of Graphviz. */
+import { hasDotSegment } from "../../policy/check/slashes.ts";
 import { type Fact, isRule } from "../../policy/model/facts.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import { figure, show, sorted } from "../../text/strings.ts";
 import { formatTime } from "../../text/time.ts";
 import { type Edge, Graph, type Node } from "./graph.ts";
 import { factsAround, wholePolicy } from "./selection.ts";
-import { DRAWINGS, NODES, SUSPENDED } from "./styles.ts";
+import { DRAWINGS, FOLDER, NODES, ROLES, SUSPENDED } from "./styles.ts";
 
 /** How many operations an edge names. Its tooltip has them all. */
 const MOST_OPERATIONS = 4;
+/** How many of a folder's objects one box names. Its tooltip has them all. */
+const MOST_CONTENTS = 6;
 /** Past this many nodes, those with just the same edges share one box. */
 const MOST_NODES = 30;
 
@@ -33,7 +36,7 @@ export function toDot(view: PolicyView, around?: string): string[] {
     "  graph [rankdir=LR, nodesep=0.25, ranksep=0.6];",
     '  node [shape=box, style=filled, fontname="Helvetica", fontsize=12];',
     '  edge [fontname="Helvetica", fontsize=11];',
-    ...graph.nodes.map((node) => nodeLine(node, around)),
+    ...nodeLines(graph.nodes, around),
     ...graph.edges.map((edge) => edgeLine(edge, isLarge)),
     "}",
   ];
@@ -45,24 +48,49 @@ function labelOf(view: PolicyView, { kind, names, all, until }: Fact): string {
   if (kind === "denial") words.push("not");
   if (isRule(kind)) words.push(all ? "(all operations)" : show(names[0]));
   if (until) words.push(`until ${formatTime(until)}`);
-  if (kind === "assignment" && !view.objectInfo(names[0]).includes(names[1])) {
+  if (kind === "assignment" && isForDenialsOnly(view, names)) {
     words.push("for denials only");
   }
   return words.join(" ");
 }
 
-function nodeLine(
-  { id, entity, names, isSuspended }: Node,
-  around: string | undefined,
-): string {
-  const lines = sorted(names).map(show);
-  if (isSuspended) lines.push("(suspended)");
-  const attributes = [
-    `label=${quote(lines)}`,
-    isSuspended ? SUSPENDED : NODES[entity],
+/** Only a name with a dot segment or repeated slashes can have such a type. */
+function isForDenialsOnly(view: PolicyView, [object, type]: string[]): boolean {
+  const isOddPath = hasDotSegment(object) || object.includes("//");
+  return isOddPath && !view.objectInfo(object).includes(type);
+}
+
+/** No edge joins an operation to anything else, so the roles get a frame of their own. */
+function nodeLines(nodes: Node[], around: string | undefined): string[] {
+  const { roles = [], others = [] } = Object.groupBy(
+    nodes,
+    ({ entity }) => entity === "operation" ? "roles" : "others",
+  );
+  const lines = others.map((node) => nodeLine(node, around));
+  if (roles.length === 0) return lines;
+  return [
+    ...lines,
+    "  subgraph cluster_roles {",
+    `    graph [${ROLES}];`,
+    ...roles.map((node) => `  ${nodeLine(node, around)}`),
+    "  }",
   ];
-  if (names[0] === around) attributes.push("penwidth=3");
-  return `  ${id} [${attributes.join(", ")}];`;
+}
+
+function nodeLine(node: Node, around: string | undefined): string {
+  const all = sorted(node.names).map(show);
+  if (node.isSuspended) all.push("(suspended)");
+  const shown = node.isInFolder ? shortened(all, MOST_CONTENTS) : all;
+  const attributes = [`label=${quote(shown)}`];
+  if (shown !== all) attributes.push(`tooltip=${quote(all)}`);
+  attributes.push(styleOf(node));
+  if (node.names[0] === around) attributes.push("penwidth=3");
+  return `  ${node.id} [${attributes.join(", ")}];`;
+}
+
+function styleOf({ entity, isSuspended, isFolder }: Node): string {
+  if (isSuspended) return SUSPENDED;
+  return isFolder ? FOLDER : NODES[entity]!;
 }
 
 function edgeLine({ kind, from, to, labels }: Edge, isLarge: boolean): string {

@@ -16,6 +16,10 @@ export interface Node {
   entity: Entity;
   names: string[];
   isSuspended: boolean;
+  /** Some object is drawn inside it. */
+  isFolder: boolean;
+  /** It is drawn inside some object. */
+  isInFolder: boolean;
 }
 
 /** All facts of one kind between two nodes, with a label for each. */
@@ -46,6 +50,10 @@ export class Graph {
     const ends = KINDS[kind].fields.slice(first)
       .map((entity, at) => this.#nodeFor(entity, names[first + at]));
     if (kind === "suspension") ends[0].isSuspended = true;
+    if (kind === "objectNesting") {
+      ends[0].isInFolder = true;
+      ends[1].isFolder = true;
+    }
     const { edge } = DRAWINGS[kind];
     if (!edge) return;
     const [from, to] = edge === INWARD ? ends.reverse() : ends;
@@ -84,6 +92,8 @@ export class Graph {
       entity,
       names: [name],
       isSuspended: false,
+      isFolder: false,
+      isInFolder: false,
     }));
   }
 }

@@ -1,119 +1,227 @@
 /** Chooses the facts that a graph shows. */
+import { append } from "../../collections/maps.ts";
 import { AuthError } from "../../error.ts";
-import { above } from "../../policy/check/nesting.ts";
 import { PatternIndex } from "../../policy/check/pattern.ts";
-import { hasDotSegment } from "../../policy/check/slashes.ts";
-import { type Fact, type FactKind, KINDS } from "../../policy/model/facts.ts";
+import {
+  type Fact,
+  type FactKind,
+  KINDS,
+  kindsOf,
+} from "../../policy/model/facts.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import type { Entity } from "../../text/names.ts";
-import { show, toJson } from "../../text/strings.ts";
+import { show, sorted, toJson } from "../../text/strings.ts";
+import { Nestings } from "../nestings.ts";
 import { DRAWINGS } from "./styles.ts";
 
-/** The structure of the whole policy, without its users and objects. */
+/**
+ * The structure of the whole policy. It has no users, and of the objects only
+ * those that are shared or nested, with their types.
+ */
 export function wholePolicy(view: PolicyView): Fact[] {
-  return (Object.keys(DRAWINGS) as FactKind[])
+  const facts = (Object.keys(DRAWINGS) as FactKind[])
     .filter((kind) => DRAWINGS[kind].inWhole)
     .flatMap((kind) => view.facts(kind));
+  const objects = namesIn(facts, "object");
+  if (objects.length === 0) return facts;
+  return facts.concat(new Selection(view).assignmentsOf(objects));
 }
 
 /** The name's own facts, all that it is nested in, and the rules on those. */
 export function factsAround(view: PolicyView, name: string): Fact[] {
-  const own = ownFacts(view, name);
-  if (own.length === 0) {
-    throw new AuthError(
-      "no_such_name",
-      `there is no user, domain, object or type ${show(name)}`,
-    );
+  const facts = new Selection(view).around(name);
+  if (facts.length > 0) return withoutRepeats(facts);
+  throw new AuthError(
+    "no_such_name",
+    `there is no user, domain, object or type ${show(name)}`,
+  );
+}
+
+/** Looks up facts along the four kinds of nesting. */
+class Selection {
+  readonly #view: PolicyView;
+  readonly #domains: Nestings;
+  readonly #types: Nestings;
+  readonly #objects: Nestings;
+  readonly #operations: Nestings;
+
+  constructor(view: PolicyView) {
+    this.#view = view;
+    this.#domains = new Nestings(view, "domainNesting");
+    this.#types = new Nestings(view, "typeNesting");
+    this.#objects = new Nestings(view, "objectNesting");
+    this.#operations = new Nestings(view, "operationNesting");
   }
-  return withoutRepeats([
-    ...own,
-    ...inherited(view, "domain", own, name),
-    ...inherited(view, "type", own, name),
-    ...naming(view, "suspension", "user", namesIn(own, "user")),
-  ]);
+
+  /** What bears on the name, as each thing that it stands for. */
+  around(name: string): Fact[] {
+    const asUser = (["user", "membership", "grant"] as const)
+      .flatMap((kind) => this.#naming(kind, "user", [name]));
+    const asGroup = [
+      ...this.#naming("domain", "domain", [name]),
+      ...this.#naming("type", "type", [name]),
+    ];
+    const asOperation = this.#aboutOperation(name);
+    // A pattern such as ** matches any name. So a name that stands for something
+    // else is taken for an object only if some fact names it as one.
+    const isOther = [asUser, asGroup, asOperation].some(({ length }) =>
+      length > 0
+    );
+    const isObject = !isOther || this.#isKnownObject(name);
+    const objects = isObject ? [...this.#objects.above([name])] : [];
+    const own = [
+      ...asUser,
+      ...this.#naming("grant", "object", objects),
+      ...asGroup,
+      ...this.assignmentsOf(objects),
+    ];
+
+    const domains = this.#domains.above(namesIn(own, "domain"));
+    const types = this.#types.above(namesIn(own, "type"));
+    const ofDomains = this.#rulesOn("domain", domains);
+    const shares = this.#naming("share", "domain", domains);
+    const facts = [
+      ...own,
+      ...outwards(this.#domains, domains, name),
+      ...ofDomains,
+      ...outwards(this.#types, types, name),
+      ...this.#rulesOn("type", types),
+      ...outwards(this.#objects, new Set(objects), name),
+      ...this.#naming("share", "object", objects),
+      ...shares,
+      ...this.#contents([...asUser, ...shares], ofDomains),
+    ];
+    const operations = this.#operations.below(namesIn(facts, "operation"));
+    return [
+      ...facts,
+      ...inwards(this.#operations, operations),
+      ...asOperation,
+      ...this.#naming(
+        "suspension",
+        "user",
+        namesIn([...facts, ...asOperation], "user"),
+      ),
+    ];
+  }
+
+  /**
+   * The innermost of the types that each object has, apart from its folders'.
+   * A type by pattern, or one that only denials see, is given as an assignment too.
+   */
+  assignmentsOf(objects: string[]): Fact[] {
+    if (objects.length === 0) return [];
+    const typesOfPattern = new Map<string, string[]>();
+    for (const { pattern, type } of this.#view.listPatterns()) {
+      append(typesOfPattern, pattern, type);
+    }
+    const patterns = new PatternIndex(typesOfPattern.keys());
+    const ownTypesOf = (object: string): string[] => [
+      ...this.#view.objectInfo(object, { direct: true }),
+      ...patterns.matching(object, true)
+        .flatMap((pattern) => typesOfPattern.get(pattern)!),
+    ];
+    return objects.flatMap((object) => {
+      const types = [object, ...this.#objects.deniedWith(object)].flatMap(
+        ownTypesOf,
+      );
+      const outer = this.#types.above(
+        types.flatMap((type) => this.#types.parentsOf(type)),
+      );
+      return sorted(new Set(types)).filter((type) => !outer.has(type))
+        .map((type) => assignment(object, type));
+    });
+  }
+
+  /** For a role or an operation in one: what it includes and is in, and the rules for it. */
+  #aboutOperation(name: string): Fact[] {
+    if (!this.#operations.has(name)) return [];
+    const covering = this.#operations.above([name]);
+    return [
+      ...outwards(this.#operations, covering, name),
+      ...inwards(this.#operations, this.#operations.below([name])),
+      ...kindsOf("rule").flatMap((kind) => this.#view.facts(kind))
+        .filter(({ names, all }) => all || covering.has(names[0])),
+    ];
+  }
+
+  /** What is inside the objects that are granted or shared, and where a denial cuts in. */
+  #contents(held: Fact[], rules: Fact[]): Fact[] {
+    const shared = namesIn(
+      held.filter(({ kind }) => kind === "share"),
+      "object",
+    );
+    const nested = namesIn(held, "object").filter((name) =>
+      this.#objects.has(name)
+    );
+    const objects = this.#objects.below([...shared, ...nested]);
+    const facts = inwards(this.#objects, objects);
+    const denied = namesIn(
+      rules.filter(({ kind }) => kind === "denial"),
+      "type",
+    );
+    if (denied.length === 0) return facts;
+
+    // Each denied type is drawn at the outermost of these objects that have it.
+    const assigned = this.assignmentsOf([...this.#objects.above(objects)]);
+    for (const type of denied) {
+      const types = this.#types.below([type]);
+      const having = this.#objects.below(
+        namesIn(assigned.filter(({ names }) => types.has(names[1])), "object"),
+      ).intersection(objects);
+      for (const object of having) {
+        const parents = this.#objects.parentsOf(object);
+        if (parents.some((parent) => having.has(parent))) continue;
+        facts.push(assignment(object, type));
+      }
+    }
+    return facts;
+  }
+
+  #rulesOn(entity: "domain" | "type", names: Set<string>): Fact[] {
+    return [
+      ...this.#naming("right", entity, names),
+      ...this.#naming("denial", entity, names),
+    ];
+  }
+
+  #isKnownObject(name: string): boolean {
+    return this.#objects.has(name) ||
+      (["grant", "share", "assignment"] as const)
+        .some((kind) => this.#naming(kind, "object", [name]).length > 0);
+  }
+
+  /** The facts of a kind that name one of these users, domains or the like. */
+  #naming(kind: FactKind, entity: Entity, names: Iterable<string>): Fact[] {
+    return this.#view.facts(kind, { naming: [entity, [...names]] });
+  }
 }
 
-/** The facts about the name itself, whatever it stands for. */
-function ownFacts(view: PolicyView, name: string): Fact[] {
-  const asObject = naming(view, "grant", "object", [name]);
-  const facts = [
-    ...naming(view, "user", "user", [name]),
-    ...naming(view, "membership", "user", [name]),
-    ...naming(view, "grant", "user", [name]),
-    ...asObject,
-    ...naming(view, "domain", "domain", [name]),
-    ...naming(view, "type", "type", [name]),
-  ];
-  // A pattern such as ** matches any name. So a user, a domain or a type is
-  // taken for an object only if some fact names it as one.
-  const isObject = facts.length === 0 || asObject.length > 0 ||
-    naming(view, "assignment", "object", [name]).length > 0;
-  return isObject ? facts.concat(assignmentsOf(view, name)) : facts;
-}
-
-/** The object's innermost types. Those by pattern are given as assignments too. */
-function assignmentsOf(view: PolicyView, object: string): Fact[] {
-  const types = typesOf(view, object);
-  const outer = new Set(
-    naming(view, "typeNesting", "type", types)
-      .filter(({ names }) => types.includes(names[0]))
-      .map(({ names }) => names[1]),
-  );
-  return types.filter((type) => !outer.has(type))
-    .map((type) => ({ kind: "assignment", names: [object, type] }));
-}
-
-/** Includes the types that a name with a `.` or `..` segment has only for denials. */
-function typesOf(view: PolicyView, object: string): string[] {
-  const patterns = hasDotSegment(object) ? view.listPatterns() : [];
-  const matching = new PatternIndex(patterns.map(({ pattern }) => pattern))
-    .matching(object, true);
-  return view.objectInfo(object).concat(
-    patterns.filter(({ pattern }) => matching.includes(pattern))
-      .map(({ type }) => type),
-  );
-}
-
-/**
- * The nestings that lead outwards from the facts' domains or types, and the
- * rules on all that they reach. Also what is nested directly in the centre.
- */
-function inherited(
-  view: PolicyView,
-  entity: "domain" | "type",
-  facts: Fact[],
+/** The nestings that lead outwards from the names, and those directly into the centre. */
+function outwards(
+  nestings: Nestings,
+  names: Set<string>,
   centre: string,
 ): Fact[] {
-  const nestings = view.facts(`${entity}Nesting`);
-  const parents = Map.groupBy(nestings, ({ names }) => names[0]);
-  const reach = above(
-    { get: (inner) => parents.get(inner)?.map(({ names }) => names[1]) },
-    namesIn(facts, entity),
+  return nestings.facts.filter(({ names: [inner, outer] }) =>
+    names.has(inner) || outer === centre
   );
-  return [
-    ...nestings.filter(({ names: [inner, outer] }) =>
-      reach.has(inner) || outer === centre
-    ),
-    ...naming(view, "right", entity, [...reach.keys()]),
-    ...naming(view, "denial", entity, [...reach.keys()]),
-  ];
 }
 
-/** The facts of a kind that name one of these users, domains or the like. */
-function naming(
-  view: PolicyView,
-  kind: FactKind,
-  entity: Entity,
-  names: string[],
-): Fact[] {
-  return view.facts(kind, { naming: [entity, names] });
+/** The nestings that lead inwards from the names. */
+function inwards(nestings: Nestings, names: Set<string>): Fact[] {
+  return nestings.facts.filter(({ names: [, outer] }) => names.has(outer));
 }
 
-/** The users, domains or the like that the facts name. */
+function assignment(object: string, type: string): Fact {
+  return { kind: "assignment", names: [object, type] };
+}
+
+/** The users, domains or the like that the facts name, each once. */
 function namesIn(facts: Fact[], entity: Entity): string[] {
-  return facts.flatMap(({ kind, names }) =>
+  const all = facts.flatMap(({ kind, names }) =>
     names.filter((_, at) => KINDS[kind].fields[at] === entity)
   );
+  return [...new Set(all)];
 }
 
 function withoutRepeats(facts: Fact[]): Fact[] {

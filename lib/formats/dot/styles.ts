@@ -36,11 +36,11 @@ export const DRAWINGS: Record<FactKind, Drawing> = {
   right: { inWhole: true, edge: ALLOWS },
   denial: { inWhole: true, edge: DENIES },
   grant: { inWhole: false, edge: ALLOWS },
+  share: { inWhole: true, edge: ALLOWS },
+  objectNesting: { inWhole: true, edge: INWARD },
+  operationNesting: { inWhole: true, edge: INWARD },
   // It changes the look of the user's node.
   suspension: { inWhole: false },
-  operationNesting: { inWhole: false },
-  objectNesting: { inWhole: false, edge: INWARD },
-  share: { inWhole: false, edge: ALLOWS },
 };
 
 /** The attributes of a node, by what it stands for. */
@@ -49,7 +49,15 @@ export const NODES: Partial<Record<Entity, string>> = {
   domain: 'style="filled,rounded", fillcolor="#dbeafe", color="#1d4ed8"',
   type: 'fillcolor="#fef3c7", color="#b45309"',
   object: 'shape=note, fillcolor="#ffffff"',
+  operation: 'style="filled,rounded", fillcolor="#dcfce7", color="#15803d"',
 };
+
+/** The attributes of an object that is drawn with others inside it. */
+export const FOLDER = 'shape=folder, fillcolor="#f3f4f6"';
+
+/** The attributes of the frame around the roles and their operations. */
+export const ROLES =
+  'label="Roles", labeljust=l, fontname="Helvetica", fontsize=12, color="#d1d5db"';
 
 /** The attributes of a suspended user's node. */
 export const SUSPENDED =
