@@ -58,6 +58,23 @@ test("Lint finds each kind of mistake, and nothing in a sound policy", async () 
         "AddDenial raed staff docs\n--all-operations Grant ann other",
         "unused-denial raed",
       ],
+      ["Share read ghosts memo", "unused-share ghosts"],
+      ["Share read interns docs/pay/1", "overridden-share interns"],
+      ["SetDomain ann team\nShare read team folder"],
+      [
+        "NestObject slip docs/pay/1\nGrant read ann slip",
+        "overridden-grant ann",
+      ],
+      ["NestOperation edit editor\nAddAccess editor staff docs\nAddDenial edit staff pay"],
+      [
+        "NestOperation read viewer\nAddDenial viewer interns docs",
+        "overridden-right staff",
+      ],
+      [
+        "NestOperation purge admin\nAddDenial admin staff docs",
+        "unused-denial admin",
+      ],
+      ["NestOperation Read viewer", "lookalike read"],
       ["SetDomain ann staf", "idle-domain staf"],
       ["AddAccess * staff docs", "wildcard *"],
       ["SetType a/* docs", "wildcard a/*"],
