@@ -4,29 +4,42 @@ import { bodyLimit } from "hono/body-limit";
 import { deleteCookie, getCookie, setCookie } from "hono/cookie";
 import { createMiddleware } from "hono/factory";
 import { HTTPException } from "hono/http-exception";
-import {
-  ALL_OPERATIONS,
-  Auth,
-  AuthError,
-  hashPassword,
-} from "../../lib/mod.ts";
+import { Auth, AuthError, hashPassword, type Policy } from "../../lib/mod.ts";
 
 type Env = { Variables: { user: string } };
 
 const SESSION_SECONDS = 8 * 3600;
+const PAGE_SIZE = 50;
+
+/** What each role includes. Roles are given to users, and verbs are checked. */
+const ROLES = {
+  viewer: ["read"],
+  editor: ["viewer", "edit", "add"],
+  owner: ["editor", "share", "move", "delete"],
+};
 
 const auth = Auth.open("./tables");
+await auth.update((policy) => {
+  for (const [role, included] of Object.entries(ROLES)) {
+    for (const operation of included) policy.nestOperation(operation, role);
+  }
+});
+
 // A real service keeps these two in its database.
 const sessions = new Map<string, { user: string; stamp: string }>();
 const documents = new Map<string, string>();
 
 /** A text field of the JSON body. A form on another site cannot send JSON. */
-async function field(c: Context, name: string): Promise<string> {
+async function field(
+  c: Context,
+  name: string,
+  fallback?: string,
+): Promise<string> {
   const isJson = c.req.header("content-type")?.startsWith("application/json");
   const body = isJson
     ? await c.req.json<Record<string, unknown>>().catch(() => null)
     : null;
-  const value = body?.[name];
+  const value = body?.[name] ?? fallback;
   if (typeof value === "string") return value;
   throw new HTTPException(400, { message: `send JSON with a ${name}` });
 }
@@ -76,6 +89,50 @@ const may = (operation: string, object?: string) =>
     await next();
   });
 
+/**
+ * Guards a change. Inside the transaction, the answer cannot be outdated by a
+ * revocation, a move or a deletion that commits first.
+ */
+function demand(
+  policy: Policy,
+  operation: string,
+  user: string,
+  object: string,
+): void {
+  if (policy.canAccess(operation, user, object)) return;
+  throw new HTTPException(403, { message: "not allowed" });
+}
+
+/** Makes a document or a folder, in the request's folder if it names one. */
+async function create(
+  c: Context<Env>,
+  kind: "doc" | "folder",
+): Promise<string> {
+  const id = crypto.randomUUID();
+  const folder = await field(c, "folder", "");
+  await auth.update((policy) => {
+    policy.grant("owner", c.var.user, `${kind}:${id}`);
+    if (folder === "") return;
+    demand(policy, "add", c.var.user, `folder:${folder}`);
+    policy.nestObject(`${kind}:${id}`, `folder:${folder}`);
+  });
+  return id;
+}
+
+/** Gives another user a role on a document or a folder, perhaps until a time. */
+async function share(c: Context<Env>, object: string): Promise<Response> {
+  const user = await field(c, "user");
+  const role = await field(c, "role", "viewer");
+  if (!Object.hasOwn(ROLES, role)) return c.text("no such role", 400);
+  const end = await field(c, "until", "");
+  const until = end === "" ? undefined : new Date(end);
+  await auth.update((policy) => {
+    demand(policy, "share", c.var.user, object);
+    policy.grant(role, user, object, { until });
+  });
+  return c.body(null, 204);
+}
+
 const app = new Hono<Env>().use(bodyLimit({ maxSize: 2 ** 20 }));
 
 app.post("/signup", async (c) => {
@@ -117,11 +174,27 @@ app.post("/password", async (c) => {
   return startSession(c, user, password);
 });
 
+app.post(
+  "/folders",
+  async (c) => c.json({ id: await create(c, "folder") }, 201),
+);
+
+app.post("/folders/:id/shares", (c) => share(c, `folder:${c.req.param("id")}`));
+
+// One page of what the user may read in a folder, at any depth.
+app.get("/folders/:id", (c) => {
+  using view = auth.snapshot();
+  const items = view.whichObjects("read", c.var.user, {
+    within: `folder:${c.req.param("id")}`,
+    after: c.req.query("after"),
+    limit: PAGE_SIZE,
+  });
+  return c.json({ items });
+});
+
 app.post("/documents", async (c) => {
-  const [id, text] = [crypto.randomUUID(), await field(c, "text")];
-  await auth.update((policy) =>
-    policy.grant(ALL_OPERATIONS, c.var.user, `doc:${id}`)
-  );
+  const text = await field(c, "text");
+  const id = await create(c, "doc");
   documents.set(id, text);
   return c.json({ id }, 201);
 });
@@ -137,19 +210,27 @@ app.put("/documents/:id", may("edit"), async (c) => {
   return c.body(null, 204);
 });
 
-app.delete("/documents/:id", may("delete"), async (c) => {
+app.delete("/documents/:id", async (c) => {
   const id = c.req.param("id");
-  await auth.update((policy) => policy.removeObject(`doc:${id}`));
+  await auth.update((policy) => {
+    demand(policy, "delete", c.var.user, `doc:${id}`);
+    policy.removeObject(`doc:${id}`);
+  });
   documents.delete(id);
   return c.body(null, 204);
 });
 
-app.post("/documents/:id/shares", may("share"), async (c) => {
-  const user = await field(c, "user");
-  const until = new Date(await field(c, "until"));
-  await auth.update((policy) =>
-    policy.grant("read", user, `doc:${c.req.param("id")}`, { until })
-  );
+app.post("/documents/:id/shares", (c) => share(c, `doc:${c.req.param("id")}`));
+
+// A move shares the document with the new folder's users, so both ends count.
+app.put("/documents/:id/folder", async (c) => {
+  const document = `doc:${c.req.param("id")}`;
+  const folder = `folder:${await field(c, "folder")}`;
+  await auth.update((policy) => {
+    demand(policy, "move", c.var.user, document);
+    demand(policy, "add", c.var.user, folder);
+    policy.moveObject(document, folder);
+  });
   return c.body(null, 204);
 });
 
@@ -175,7 +256,9 @@ app.onError((error, c) => {
       return c.text(message, 429, { "retry-after": `${retryAfter}` });
     }
     if (code === "user_exists") return c.text(message, 409);
-    if (/^(invalid|no_such|username)_/.test(code)) return c.text(message, 400);
+    const isBadRequest = ["invalid_", "no_such_", "username_"]
+      .some((start) => code.startsWith(start));
+    if (isBadRequest) return c.text(message, 400);
   }
   console.error(error);
   return c.text("try again later", 503);

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests carry no type annotations
 /** Runs the examples of the manual. */
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import {
   DENO,
   exec,
@@ -61,7 +61,8 @@ async function startService(scratch) {
     });
     cookie = response.headers.get("set-cookie")?.split(";")[0] ?? cookie;
     const text = await response.text();
-    assertEquals(response.status, status, `${request}: ${text}`);
+    const isExpected = [status].flat().includes(response.status);
+    assert(isExpected, `${request}: ${response.status} ${text}`);
     return text.startsWith("{") ? JSON.parse(text) : text;
   };
   return {
@@ -110,6 +111,49 @@ test("the example service keeps documents, sessions and shares", async () => {
   }
 });
 
+test("the example service has roles and folders, and checks both ends of a move", async () => {
+  using scratch = new Scratch();
+  await using service = await startService(scratch);
+  const [ann, bo] = [service.browser(), service.browser()];
+  for (const [user, at] of [["ann", ann], ["bo", bo]]) {
+    await at(201, "POST /signup", { user, password: "p" });
+    await at(204, "POST /login", { user, password: "p" });
+  }
+  const make = async (at, kind, folder) =>
+    (await at(201, `POST /${kind}`, { text: "a", folder })).id;
+  const team = await make(ann, "folders");
+  const plans = await make(ann, "folders", team);
+  const id = await make(ann, "documents", plans);
+  const page = `/documents/${id}`;
+  const list = async (query = "") =>
+    (await bo(200, `GET /folders/${team}${query}`)).items;
+  const shares = `POST /folders/${team}/shares`;
+
+  await bo(403, `GET ${page}`);
+  await bo(403, shares, { user: "bo" });
+  assertEquals(await list(), []);
+  await ann(400, shares, { user: "bo", role: "suspend" });
+  await ann(204, shares, { user: "bo" });
+  await bo(200, `GET ${page}`);
+  assertEquals(await list(), [`doc:${id}`, `folder:${plans}`]);
+  assertEquals(await list(`?after=doc:${id}`), [`folder:${plans}`]);
+  await bo(403, `PUT ${page}`, { text: "b" });
+  await bo(403, "POST /documents", { text: "b", folder: plans });
+  await ann(204, shares, { user: "bo", role: "editor" });
+  await bo(204, `PUT ${page}`, { text: "b" });
+  await ann(200, `GET /documents/${await make(bo, "documents", plans)}`);
+
+  // In a folder of his own, bo would own the document.
+  const his = await make(bo, "folders");
+  await bo(403, `PUT ${page}/folder`, { folder: his });
+  await ann(403, `PUT ${page}/folder`, { folder: his });
+  await ann(204, `PUT ${page}/folder`, { folder: await make(ann, "folders") });
+  await bo(403, `GET ${page}`);
+
+  await ann(204, `DELETE ${page}`);
+  await ann(403, `POST ${page}/shares`, { user: "bo" });
+});
+
 test("the example service does not undo a reset that overtakes a change of password", async () => {
   using scratch = new Scratch();
   await using service = await startService(scratch);
@@ -124,7 +168,8 @@ test("the example service does not undo a reset that overtakes a change of passw
   // The service verifies and hashes, and then waits for the writers' lock.
   using folder = Deno.openSync(scratch.dir);
   folder.lockSync(true);
-  const change = ann(403, "POST /password", { old: "p", password: "q" });
+  // On a very busy machine, the reset comes first and ends the session.
+  const change = ann([403, 401], "POST /password", { old: "p", password: "q" });
   await sleep(1500);
   Deno.renameSync(scratch.write("next", afterReset), scratch.state);
   folder.unlockSync();
