@@ -68,6 +68,18 @@ on_database || {
   fails 2 "cannot write tables/state.json.history: it is one of the state's own files"
 }
 
+# A change that shows on no known object names the pattern.
+given <<'END'
+SetPattern 'vault/**' vault
+AddAccess open staff vault
+AddDenial open interns vault
+END
+auth --dry-run RemoveDenial open interns vault
+lists "change${tab}RemoveDenial open interns vault" "gains${tab}bo${tab}open${tab}vault/**${tab}pattern"
+auth --json --dry-run RemoveAccess open staff vault
+answers 0 '{"ok":true,"items":[{"change":"RemoveAccess open staff vault"},{"loses":"ann","operation":"open","object":"vault/**","pattern":true}]}'
+auth RemoveType vault; succeeds
+
 # Examples do not depend on the order in which rows were written.
 auth Grant read ann z; auth Grant read ann a
 auth UnsetDomain ann staff

@@ -4,6 +4,7 @@ import type { Denial } from "../../../policy/review/explain.ts";
 import type { Snapshot } from "../../../policy/snapshot.ts";
 import type { Naming } from "../../../policy/view.ts";
 import { sorted } from "../../../text/strings.ts";
+import { usesSharing } from "./neighbours.ts";
 
 /** The operands of a check. */
 export type Question = [operation: string, user: string, object: string];
@@ -32,7 +33,9 @@ export function bestCut(
   question: Question,
   links: Fact[],
 ): Cut {
-  const trials = links.toSpliced(MOST_TRIALS / 2, links.length - MOST_TRIALS);
+  // Taking an operation out of a role would hit everyone who has that role.
+  const trials = links.filter(({ kind }) => kind !== "operationNesting");
+  trials.splice(MOST_TRIALS / 2, trials.length - MOST_TRIALS);
   let risky: Cut | undefined;
   for (const link of trials) {
     const isStillAllowed = view.rehearse((policy) => {
@@ -59,13 +62,16 @@ function someoneGains(view: Snapshot, question: Question, link: Fact): boolean {
     view.preview((policy) => policy.remove(link)).gains.length > 0;
 }
 
-/** Whether a denial names one of the domains or types that the link leads to. */
+/** Whether a denial bears on the domains, types or folder that the link leads to. */
 function mayCarryDenial(
   view: Snapshot,
   [, user, object]: Question,
-  { kind }: Fact,
+  { kind, names }: Fact,
 ): boolean {
   if (isRule(kind)) return false;
+  if (kind === "objectNesting") {
+    return view.whichRules(names[1]).some((rule) => rule.kind === "denial");
+  }
   const naming: Naming = KINDS[kind].fields.includes("domain")
     ? ["domain", view.userInfo(user)]
     : ["type", view.objectInfo(object)];
@@ -114,7 +120,8 @@ function editsThroughDomain(
   denial: Denial,
 ): Edit[] {
   const { missing, domains, types, holders } = denial;
-  if (missing === "type") {
+  const isShared = holders.length === 0 && usesSharing(view, object);
+  if (missing === "type" && !isShared) {
     const allowedType = typeAllowedTo(view, domains, operation);
     if (allowedType) return [adding("assignment", object, allowedType)];
   }
@@ -124,6 +131,7 @@ function editsThroughDomain(
   if (missing === "user") edits.push(adding("user", user));
   if (!domains.includes(domain)) edits.push(adding("membership", user, domain));
   if (holders.length > 0) return edits;
+  if (isShared) return [...edits, adding("share", operation, domain, object)];
 
   const type = view.objectInfo(object, { direct: true })[0] ?? types[0];
   if (!type) edits.push(adding("assignment", object, "TYPE"));
@@ -143,7 +151,7 @@ function typeAllowedTo(
 }
 
 /**
- * A domain that holds the right already, if possible not one with a right for
+ * A domain that holds the right already, if possible not one with a rule for
  * all operations; else one of the user's; else a placeholder.
  */
 function bestDomain(
@@ -152,8 +160,9 @@ function bestDomain(
   { domains, holders }: Denial,
 ): string {
   const mayDoAnything = (domain: string): boolean =>
-    view.facts("right", { naming: ["domain", [domain]] })
-      .some(({ all }) => all);
+    (["right", "share"] as const).some((kind) =>
+      view.facts(kind, { naming: ["domain", [domain]] }).some(({ all }) => all)
+    );
   if (holders.length > 0) {
     return holders.find((holder) => !mayDoAnything(holder)) ?? holders[0];
   }

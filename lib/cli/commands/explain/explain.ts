@@ -1,6 +1,7 @@
 /** `Explain`: the library's reason in words, and the commands that change it. */
 import { hasDotSegment } from "../../../policy/check/slashes.ts";
 import { commandFor } from "../../../policy/model/changes.ts";
+import type { Fact } from "../../../policy/model/facts.ts";
 import {
   type Allowance,
   type Denial,
@@ -18,8 +19,9 @@ import {
   type Question,
   widerEdits,
 } from "./advice.ts";
+import { foldersOf, rolesOf, usesSharing } from "./neighbours.ts";
 import { sideEffects } from "./side_effects.ts";
-import { factInWords, namesInWords } from "./words.ts";
+import { chainInWords, namesInWords, verbOf } from "./words.ts";
 
 /** Spells edits as one line for the shell. */
 type Spell = (edits: Edit[]) => string;
@@ -60,12 +62,13 @@ function whyAllowed(
   chain: Allowance,
   spell: Spell,
 ): string[] {
+  const [, , object] = question;
   const links = chain.facts ?? linksOf(question, chain);
   const { link, denies, liftsDenial } = bestCut(view, question, links);
   const purpose = denies
     ? "To deny it"
     : "Other chains allow it too. To cut this one";
-  const lines = links.map((link) => factInWords(link, question[2]));
+  const lines = chainInWords(view, links, object);
   lines.push(`${purpose}: ${spell([{ how: "remove", fact: link }])}`);
   if (liftsDenial) {
     lines.push("That also lifts a denial; --dry-run shows who gains");
@@ -79,6 +82,7 @@ function whyDenied(
   denial: Denial,
   spell: Spell,
 ): string[] {
+  const [, , object] = question;
   const { missing, facts = [] } = denial;
   if (missing === "name") return ["an empty or overlong name is never allowed"];
   const propose = (purpose: string, edits: Edit[]): string[] => {
@@ -88,16 +92,20 @@ function whyDenied(
   };
   const narrowest = propose("To allow it", narrowestEdits(view, question));
 
-  const inWords = facts.map((fact) => factInWords(fact, question[2]));
+  const inWords = chainInWords(view, facts, object);
   if (missing === "suspension" || missing === "denial") {
     return [...inWords, ...narrowest];
   }
   if (missing === "expiry") {
     return [...inWords.map((line) => `Expired: ${line}`), ...narrowest];
   }
+  const anyRuleWillDo = (missing === "type" || missing === "right") &&
+    usesSharing(view, object);
   return [
-    `Missing: ${MISSING[missing]}`,
-    ...whatThereIs(question, denial),
+    `Missing: ${
+      anyRuleWillDo ? "a grant, a share or a right" : MISSING[missing]
+    }`,
+    ...whatThereIs(view, question, denial),
     ...narrowest,
     ...propose("Or", widerEdits(view, question, denial)),
   ];
@@ -105,6 +113,7 @@ function whyDenied(
 
 /** The two ends of the chain that does not meet, and who does hold the right. */
 function whatThereIs(
+  view: Snapshot,
   [operation, user, object]: Question,
   { missing, domains, types, holders }: Denial,
 ): string[] {
@@ -112,9 +121,19 @@ function whatThereIs(
     missing === "user"
       ? `there is no user ${show(user)}`
       : `user ${show(user)} is in ${namesInWords("domain", domains)}`,
-    `object ${show(object)} has ${namesInWords("type", types)}`,
-    `${namesInWords("domain", holders)} may ${show(operation)} ${show(object)}`,
   ];
+  const folders = foldersOf(view, object);
+  if (folders.length > 0) {
+    lines.push(
+      `object ${show(object)} is in ${namesInWords("folder", folders)}`,
+    );
+  }
+  const right: Fact = { kind: "right", names: [operation] };
+  const verb = verbOf(right, rolesOf(view, [right]));
+  lines.push(
+    `object ${show(object)} has ${namesInWords("type", types)}`,
+    `${namesInWords("domain", holders)} may ${verb} ${show(object)}`,
+  );
   if (hasDotSegment(object)) {
     lines.push("no wildcard matches a name with a . or .. segment");
   }
