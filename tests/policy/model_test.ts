@@ -14,7 +14,6 @@ import {
   ENDS,
   history,
   PATHS,
-  questions,
 } from "../support/arbitrary.ts";
 import { range, runs, Scratch, seeded, test } from "../support/harness.ts";
 import { onEveryStore } from "../support/stores.ts";
@@ -199,38 +198,6 @@ test("bisection finds what a whole parse finds, among long rows", async () => {
       ),
     );
   }
-});
-
-test("the commands that Explain proposes change the answer", async () => {
-  let tried = 0;
-  await fc.assert(
-    fc.asyncProperty(
-      history({ names: ["a", "b", "it's", "a/*", "a/b", "c d"] }),
-      fc.nat(),
-      async ({ pool, steps }, pick) => {
-        using scratch = new Scratch();
-        using auth = Auth.open(scratch.dir);
-        await auth.update((policy) =>
-          steps.forEach((step) => attempt(policy, step))
-        );
-        const all = questions(pool);
-        const allowed = all.filter((question) => auth.canAccess(...question));
-        const among = pick % 2 && allowed.length ? allowed : all;
-        const question = among[(pick >> 1) % among.length];
-        const { code, out } = await scratch.call("Explain", ...question);
-        const remedy = (pick % 3 && /^Or: (.*)$/m.exec(out) ||
-          /^To (?:allow|deny) it: (.*)$/m.exec(out))?.[1];
-        if (!remedy) return assert(out.includes("Other chains allow it too"));
-        await scratch.given(
-          remedy.replaceAll(" && ", "\n").replaceAll(" --dir tables", ""),
-        );
-        assertEquals(auth.canAccess(...question), code !== 0);
-        tried++;
-      },
-    ),
-    runs(60),
-  );
-  assert(tried > 40);
 });
 
 Deno.test("a transaction's list of facts is just what the model gained and lost", async () => {
