@@ -1,4 +1,5 @@
 /** BASE: another commit, which takes its turns beside the working tree. */
+import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Auth } from "../../lib/mod.ts";
 import { type Call, run } from "./measure.ts";
@@ -45,6 +46,11 @@ export class Base {
   /** The same call, of BASE's executable. */
   call({ command, prints }: Call): Call {
     return { command: command.with(0, `${this.#checkout.dir}/auth`), prints };
+  }
+
+  /** Whether BASE has a file, such as `lib/postgres/mod.ts`. */
+  has(path: string): boolean {
+    return existsSync(`${this.#checkout.dir}/${path}`);
   }
 
   /** The URL of one of BASE's modules, such as `lib/mod.ts`. */

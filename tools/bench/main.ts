@@ -45,11 +45,13 @@ async function runParts(names: string[], tenants: number): Promise<string[]> {
   );
   stack.defer(() => Deno.removeSync(root, { recursive: true }));
 
-  // Ctrl-C ends the running part by itself. This process stays to clean up.
+  // Ctrl-C reaches the running part too. This process stays to clean up.
   let isInterrupted = false;
-  Deno.addSignalListener("SIGINT", () => {
-    isInterrupted = true;
-  });
+  for (const signal of ["SIGINT", "SIGTERM"] as const) {
+    Deno.addSignalListener(signal, () => {
+      isInterrupted = true;
+    });
+  }
 
   const settings: Settings = { root, tables, tenants };
   if (commit) settings.base = buildCommit(commit, `${root}/base`);

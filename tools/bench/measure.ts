@@ -1,4 +1,5 @@
 /** Timing, of programs and of functions. Contenders always take turns. */
+import { isDeepStrictEqual } from "node:util";
 
 /** A check, with its right answer. */
 export interface Question {
@@ -31,6 +32,16 @@ const GNU_TIME = ["/usr/bin/time", "--quiet", "--format=%M"];
 const hasGnuTime = new Deno.Command("sh", {
   args: ["-c", `${GNU_TIME.join(" ")} true`],
 }).outputSync().success;
+
+/** The command that runs a script of programs/, with the arguments. */
+export function program(script: string, ...args: string[]): string[] {
+  return [
+    ...["tools/deno.sh", "run", "--allow-all", "--quiet"],
+    "--v8-flags=--max-old-space-size=8192,--expose-gc",
+    `${import.meta.dirname}/programs/${script}`,
+    ...args,
+  ];
+}
 
 /**
  * Runs a program, and gives its time and its standard error. If it prints a
@@ -144,6 +155,23 @@ export function ask(check: Check, questions: Question[]): number {
     }
   }
   return (performance.now() - start) * 1000 / questions.length;
+}
+
+/** Fails unless the answer is the right one. `what` names it in the error. */
+export function requireEqual(
+  answer: unknown,
+  right: unknown,
+  what: string,
+): void {
+  if (isDeepStrictEqual(answer, right)) return;
+  const show = (value: unknown): string => JSON.stringify(value).slice(0, 300);
+  throw new Error(`${what} gave ${show(answer)}, not ${show(right)}`);
+}
+
+/** The value that this share of the values, such as 0.99, does not exceed. */
+export function percentile(values: number[], share: number): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return sorted[Math.ceil(sorted.length * share) - 1];
 }
 
 /** The middle value. */

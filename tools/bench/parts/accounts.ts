@@ -5,6 +5,7 @@ import {
   costOf,
   inTurns,
   median,
+  program,
   run,
   timed,
   timedInTurns,
@@ -78,17 +79,12 @@ export async function accounts(workloads: Workloads): Promise<void> {
 
 /** Peak memory under bursts of log-ins, and the throttle's under a flood. */
 function memory(dir: string, users: string[]): void {
-  const script = (name: string): string[] => [
-    Deno.execPath(),
-    ...["run", "--no-config", "-RW", "--v8-flags=--expose-gc"],
-    `${import.meta.dirname}/../programs/${name}`,
-  ];
   const { megabytes, ms } = costOf({
-    command: [...script("log_in_bursts.ts"), dir, ...users],
+    command: program("log_in_bursts.ts", dir, ...users),
     prints: "true\n".repeat(3),
   });
   const flood = run({
-    command: script("throttle_flood.ts"),
+    command: program("throttle_flood.ts"),
     prints: "too_many_attempts\n",
   });
   table(["Log-ins", "Measured"], [

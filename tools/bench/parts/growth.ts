@@ -6,7 +6,7 @@ import { ratio, round, table } from "../report.ts";
 import { auth, times, type Workload, type Workloads } from "../workloads.ts";
 
 const ROUNDS = 3;
-const LIST_ROUNDS = 15;
+const LIST_ROUNDS = 11;
 /** The most that ten times the size may cost. */
 const MOST_GROWTH = 12;
 
@@ -25,9 +25,14 @@ export function growth(workloads: Workloads): void {
     huge.importCost,
     ...wholeEntries(huge).map(({ dir, call }) => costOf(call(dir!, 0))),
   ];
-  entries.push(...lists(large));
-  largeCosts.push(...contest(workloads, LIST_ROUNDS, lists(large)));
-  hugeCosts.push(...contest(workloads, LIST_ROUNDS, lists(huge)));
+  const largeLists = lists(large);
+  const listCosts = contest(workloads, LIST_ROUNDS, [
+    ...largeLists,
+    ...lists(huge),
+  ]);
+  entries.push(...largeLists);
+  largeCosts.push(...listCosts.slice(0, largeLists.length));
+  hugeCosts.push(...listCosts.slice(largeLists.length));
   table(
     ["Ten times the size", large.name, huge.name, "Time", "Peak memory"],
     entries.map(({ name }, at) => [
@@ -44,7 +49,7 @@ export function growth(workloads: Workloads): void {
 /** A dry run and `Lint` of the user's own tables, beside importing them. */
 function reviewGiven(workloads: Workloads, load: Workload): void {
   const entries = [importCsv(workloads, load), ...reviews(workloads, load)];
-  const costs = contest(workloads, ROUNDS, entries);
+  const costs = contest(workloads, 1, entries);
   const [imported] = costs;
   table(
     ["Given tables", "Measured", "Time over import", "Memory over import"],
