@@ -1,9 +1,11 @@
-import { systemMessage } from "./runtime/mod.ts";
-
 /**
- * The call was sound, and the answer is no.
+ * The failures of the library, and their codes. Only `AuthError` and its type of
+ * code are public.
  * @internal
  */
+import { systemMessage } from "./runtime/mod.ts";
+
+/** The call was sound, and the answer is no. */
 export const REFUSALS = [
   "access_denied",
   "bad_password",
@@ -30,10 +32,7 @@ export const REFUSALS = [
   "user_suspended",
 ] as const;
 
-/**
- * The call itself is wrong.
- * @internal
- */
+/** The call itself is wrong. */
 export const MISTAKES = [
   "closed",
   "invalid_argument",

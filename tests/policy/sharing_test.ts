@@ -143,6 +143,10 @@ class CountingTable extends MemoryTable {
     return counted(super.mentioning(names));
   }
 
+  holding(members) {
+    return counted(super.holding(members));
+  }
+
   startingWith(prefixes, where) {
     return counted(super.startingWith(prefixes, where));
   }

@@ -1,8 +1,9 @@
 /** The one decision. Only the resolver calls it, and all else asks the resolver. */
 import type { KindOf } from "../model/facts.ts";
-import type { Names, Rules } from "../model/table.ts";
+import { ALL, type Names, type Rules } from "../model/table.ts";
+import { bitOf } from "./summary.ts";
 
-/** A row of rules, with its members for all operations looked up beforehand. */
+/** A domain's rights or denials, with its types for all operations looked up beforehand. */
 export interface RuleRow {
   readonly rules: Rules;
   readonly all: Names | undefined;
@@ -12,6 +13,8 @@ export interface RuleRow {
 export interface Subject {
   readonly suspended: boolean;
   readonly domains: readonly string[];
+  /** The domains, summarised as in summary.ts. */
+  readonly summary: number;
   readonly rights: readonly RuleRow[];
   readonly denials: readonly RuleRow[];
 }
@@ -25,8 +28,11 @@ export interface Target {
   readonly types: readonly string[];
   /** Those types, and the ones that count for denials only. */
   readonly deniable: readonly string[];
-  readonly grants: RuleRow | undefined;
-  readonly shares: RuleRow | undefined;
+  readonly grants: Rules | undefined;
+  readonly shares: Rules | undefined;
+  /** The users of the grants and the domains of the shares, summarised. */
+  readonly grantedTo: number;
+  readonly sharedWith: number;
   readonly next: Target | undefined;
 }
 
@@ -42,24 +48,14 @@ export type Verdict = KindOf<"rule"> | "suspension" | undefined;
 export function decide(
   operations: readonly string[],
   user: string,
-  { suspended, domains, rights, denials }: Subject,
+  { suspended, domains, summary, rights, denials }: Subject,
   target: Target,
 ): Verdict {
   if (suspended) return "suspension";
-  for (let at: Target | undefined = target; at; at = at.next) {
-    for (const row of denials) {
-      if (applies(row, operations, at.deniable)) return "denial";
-    }
-  }
-  for (let at: Target | undefined = target; at; at = at.next) {
-    for (const row of rights) {
-      if (applies(row, operations, at.types)) return "right";
-    }
-    if (at.shares && applies(at.shares, operations, domains)) return "share";
-  }
-  for (let at: Target | undefined = target; at; at = at.next) {
-    if (at.grants && applies(at.grants, operations, [user])) return "grant";
-  }
+  if (onTypes(denials, operations, target, true)) return "denial";
+  if (onTypes(rights, operations, target, false)) return "right";
+  if (isShared(domains, summary, operations, target)) return "share";
+  if (isGranted(user, operations, target)) return "grant";
   return undefined;
 }
 
@@ -68,13 +64,58 @@ export function isAllowed(verdict: Verdict): boolean {
   return verdict === "right" || verdict === "share" || verdict === "grant";
 }
 
-/** Whether the row has a rule for one of the operations and one of the members. */
+/** Whether one of the rights, or denials, is on a type of the target. */
+function onTypes(
+  rows: readonly RuleRow[],
+  operations: readonly string[],
+  target: Target,
+  forDenial: boolean,
+): boolean {
+  if (rows.length === 0) return false;
+  for (let at: Target | undefined = target; at; at = at.next) {
+    const types = forDenial ? at.deniable : at.types;
+    if (types.length === 0) continue;
+    for (const { rules, all } of rows) {
+      if (applies(rules, all, operations, types)) return true;
+    }
+  }
+  return false;
+}
+
+function isShared(
+  domains: readonly string[],
+  summary: number,
+  operations: readonly string[],
+  target: Target,
+): boolean {
+  for (let at: Target | undefined = target; at; at = at.next) {
+    if (!at.shares || (at.sharedWith & summary) === 0) continue;
+    if (applies(at.shares, at.shares.get(ALL), operations, domains)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+function isGranted(
+  user: string,
+  operations: readonly string[],
+  target: Target,
+): boolean {
+  for (let at: Target | undefined = target; at; at = at.next) {
+    if (!at.grants || (at.grantedTo & bitOf(user)) === 0) continue;
+    if (applies(at.grants, at.grants.get(ALL), operations, [user])) return true;
+  }
+  return false;
+}
+
+/** Whether a row has one of the members for one of the operations, or for `all`. */
 function applies(
-  { rules, all }: RuleRow,
+  rules: Rules,
+  all: Names | undefined,
   operations: readonly string[],
   members: readonly string[],
 ): boolean {
-  if (members.length === 0) return false;
   for (const operation of operations) {
     const named = rules.get(operation);
     if (named && hasAny(named, members)) return true;

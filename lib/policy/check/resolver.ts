@@ -1,13 +1,22 @@
 import { Memo } from "../../collections/memo.ts";
+import { AuthError } from "../../error.ts";
+import { LIMITS } from "../../limits.ts";
 import { isName } from "../../text/names.ts";
 import type { Tables } from "../model/facts.ts";
-import { ALL, type Matcher, type Rules, type Table } from "../model/table.ts";
+import {
+  ALL,
+  type Matcher,
+  type Names,
+  type Rules,
+  type Table,
+} from "../model/table.ts";
 import type { RuleRow, Subject, Target, Verdict } from "./decision.ts";
 import { decide, isAllowed } from "./decision.ts";
 import { Clock } from "./expiry.ts";
 import { above, type Reach } from "./nesting.ts";
 import { matcherFor } from "./pattern_table.ts";
 import { aliasesOf, hasDotSegment } from "./slashes.ts";
+import { summaryOf, summaryOfRules } from "./summary.ts";
 
 /** Stands for an operation that the policy never names. */
 export const OTHER_OPERATION: unique symbol = Symbol("another operation");
@@ -20,19 +29,22 @@ const MEMO_BYTES = 8 * 2 ** 20;
 const JOIN = "\ud800";
 
 const NONE: readonly never[] = [];
-const NOBODY: Subject = {
+const NOT_A_USER: Subject = {
   suspended: false,
   domains: NONE,
+  summary: 0,
   rights: NONE,
   denials: NONE,
 };
-const SUSPENDED: Subject = { ...NOBODY, suspended: true };
+const SUSPENDED: Subject = { ...NOT_A_USER, suspended: true };
 const NOTHING: Target = {
   object: "",
   types: NONE,
   deniable: NONE,
   grants: undefined,
   shares: undefined,
+  grantedTo: 0,
+  sharedWith: 0,
   next: undefined,
 };
 
@@ -66,12 +78,9 @@ export class Resolver {
   decide(operation: Asked, user: string, object: string): Verdict {
     const operations = this.operationsOf(operation);
     if (!operations) return undefined;
-    return decide(
-      operations,
-      user,
-      this.#subjectOf(user),
-      this.#targetOf(object),
-    );
+    const subject = this.#subjectOf(user);
+    if (subject === NOT_A_USER) return undefined;
+    return decide(operations, user, subject, this.#targetOf(object));
   }
 
   /** Whether the user may do the operation on the object. */
@@ -126,7 +135,8 @@ export class Resolver {
   /** The types that the object itself is given, by name or by a pattern. */
   ownTypesOf(object: string, forDenial: boolean): string[] {
     const { objects, patterns } = this.tables;
-    const types = [...objects.get(object) ?? NONE];
+    const named = objects.get(object);
+    const types = named ? [...named] : [];
     for (const pattern of this.patternsOf(object, forDenial)) {
       for (const type of patterns.get(pattern)!) types.push(type);
     }
@@ -173,7 +183,7 @@ export class Resolver {
   }
 
   #resolveUser(user: string): Subject {
-    if (!isName(user)) return NOBODY;
+    if (!isName(user)) return NOT_A_USER;
     const { memberships, suspended } = this.tables;
     const own = [...memberships.get(user) ?? NONE];
     const subject = suspended.get(user) ? SUSPENDED : this.#subjectIn(own);
@@ -188,6 +198,7 @@ export class Resolver {
     const subject = {
       suspended: false,
       domains,
+      summary: summaryOf(domains),
       rights: rowsOf(this.tables.access, domains),
       denials: rowsOf(this.tables.denials, domains),
     };
@@ -200,17 +211,24 @@ export class Resolver {
    */
   #resolveObject(object: string): Target {
     if (!isName(object)) return NOTHING;
-    const path = new Set([object]);
+    const path = [object];
     let target: Target | undefined;
-    for (const name of path) {
-      const [parent, ...others] = this.tables.parents.get(name) ?? NONE;
-      if (parent === undefined) break;
-      target = others.length === 0
-        ? this.#objects.get(parent)
-        : this.#joinTargets([parent, ...others]);
-      if (!target) path.add(parent);
+    for (let parents = this.tables.parents.get(object); parents;) {
+      if (parents.size > 1) {
+        target = this.#joinTargets(parents);
+        break;
+      }
+      const parent = parents.values().next().value!;
+      target = this.#objects.get(parent);
+      if (target) break;
+      // Only a database that was edited by hand can have a cycle.
+      if (path.length > LIMITS.tableRows) {
+        throw new AuthError("state_damaged", "objects are nested in a cycle");
+      }
+      path.push(parent);
+      parents = this.tables.parents.get(parent);
     }
-    for (const name of [...path].reverse()) {
+    for (const name of path.reverse()) {
       const own = this.#ownTarget(name, target);
       target = own ?? target ?? NOTHING;
       const items = own ? own.deniable.length + 2 : 0;
@@ -220,7 +238,7 @@ export class Resolver {
   }
 
   /** One list for several folders, with each object above them in it once. */
-  #joinTargets(folders: string[]): Target {
+  #joinTargets(folders: Names): Target {
     const entries = new Map<string, Target>();
     const names = new Set(folders);
     for (const name of names) {
@@ -243,10 +261,21 @@ export class Resolver {
     const types = this.#withOuterTypes(this.ownTypesOf(object, false));
     const isOddPath = hasDotSegment(object) || object.includes("//");
     const deniable = isOddPath ? this.#deniableTypesOf(object) : types;
-    const grants = ruleRow(this.tables.grants.get(object));
-    const shares = ruleRow(this.tables.shares.get(object));
+    const grants = this.tables.grants.get(object);
+    const shares = this.tables.shares.get(object);
     if (deniable.length === 0 && !grants && !shares) return undefined;
-    return { object, types, deniable, grants, shares, next };
+    const grantedTo = summaryOfRules(grants);
+    const sharedWith = summaryOfRules(shares);
+    return {
+      object,
+      types,
+      deniable,
+      grants,
+      shares,
+      grantedTo,
+      sharedWith,
+      next,
+    };
   }
 
   #deniableTypesOf(object: string): readonly string[] {
@@ -267,15 +296,11 @@ export class Resolver {
   }
 }
 
-function ruleRow(rules: Rules | undefined): RuleRow | undefined {
-  return rules && { rules, all: rules.get(ALL) };
-}
-
 function rowsOf(table: Table<Rules>, domains: string[]): readonly RuleRow[] {
   const rows = [];
   for (const domain of domains) {
-    const row = ruleRow(table.get(domain));
-    if (row) rows.push(row);
+    const rules = table.get(domain);
+    if (rules) rows.push({ rules, all: rules.get(ALL) });
   }
   // `slice()` drops the array's unused capacity, which keeps a check in the CPU cache.
   return rows.length > 0 ? rows.slice() : NONE;

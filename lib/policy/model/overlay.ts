@@ -67,6 +67,10 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
     return this.#merge(rows, this.#changesMentioning(names));
   }
 
+  holding(members: Names): Iterable<string> | undefined {
+    return this.#changes.size === 0 ? this.#base.holding?.(members) : undefined;
+  }
+
   startingWith(
     prefixes: readonly string[],
     where: "name" | "member",

@@ -46,6 +46,8 @@ export interface Table<Row> extends Iterable<[string, Row]> {
    * and each of them once.
    */
   mentioning?(names: Names): Iterable<[string, Row]>;
+  /** The result of {@link holding}, where it can be had without reading a row. */
+  holding?(members: Names): Iterable<string> | undefined;
   /**
    * At least the rows whose own name, or one of whose members, starts with one
    * of the prefixes, and each of them once. No prefix is empty.
@@ -78,6 +80,9 @@ export function startingWith<Row>(
 
 /** The names of the rows that hold one of the members. */
 export function holding(table: Table<Names>, members: Names): string[] {
+  if (members.size === 0 || table.size === 0) return [];
+  const known = table.holding?.(members);
+  if (known) return [...known];
   const names = [];
   for (const [name, row] of mentioning(table, members)) {
     if (!row.isDisjointFrom(members)) names.push(name);

@@ -61,6 +61,10 @@ export class MemoryTable implements Table<AnyRow> {
     return this.#entries(this.#reverseIndex().mentioning(names));
   }
 
+  holding(members: Names): Iterable<string> {
+    return this.#reverseIndex().mentioning(members);
+  }
+
   startingWith(
     prefixes: readonly string[],
     where: "name" | "member",
