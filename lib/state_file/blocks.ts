@@ -1,5 +1,5 @@
 import { Memo } from "../collections/memo.ts";
-import { compare, isPlain, toJson } from "../text/strings.ts";
+import { compare, toJson } from "../text/strings.ts";
 import { SEPARATOR, type Span } from "./layout.ts";
 import { NEWLINE } from "./line_reader.ts";
 import type { Pages } from "./pages.ts";
@@ -34,16 +34,13 @@ export class Blocks {
   /** The block that has the name's row, or would have it. It is not empty. */
   find(name: string): number {
     if (this.count <= 1) return 0;
-    // If one of two names is ASCII, the built-in order is that of code points.
-    const isAscii = isPlain(name);
     const firstNames = this.#firstNames ??= new Array(this.count);
     let low = 0;
     let high = this.count;
     while (high - low > 1) {
       const middle = (low + high) >>> 1;
       const first = firstNames[middle] ??= this.#firstName(middle, high);
-      const comesLater = isAscii ? first > name : compare(first, name) > 0;
-      if (comesLater || first === PAST_THE_END) high = middle;
+      if (first === PAST_THE_END || compare(first, name) > 0) high = middle;
       else low = middle;
     }
     return low;
@@ -69,10 +66,10 @@ export class Blocks {
     return rowStart;
   }
 
-  /** The rows of a block, or of the blocks from one up to another. */
-  lines(from: number, to: number = from + 1): string[] {
-    const start = this.start(from);
-    const end = this.start(to);
+  /** The rows of a block. */
+  lines(block: number): string[] {
+    const start = this.start(block);
+    const end = this.start(block + 1);
     if (start === end) return [];
     return this.#pages.text(start, end - GAP).split(SEPARATOR);
   }

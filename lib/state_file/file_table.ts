@@ -9,8 +9,6 @@ import { LongRules } from "./long_rules.ts";
 import type { Pages } from "./pages.ts";
 import { decodeValue, nameIn, splitRow } from "./row.ts";
 
-/** A table of up to this many blocks is read whole, once it is asked for many rows. */
-const SMALL_BLOCKS = 512;
 /** Rows that are longer than this, such as hashes, are seldom alike. */
 const ALIKE_LENGTH = 80;
 /** A row of rules that is longer than this is searched, and not decoded whole. */
@@ -22,6 +20,7 @@ const LONG_ROW = 1024;
  * that a check needs; search/ adds what lists need.
  */
 export class FileTable<Row extends AnyRow> implements Table<Row> {
+  readonly isSlow = true;
   readonly hasEnds: boolean;
   readonly size: number;
   readonly blocks: Blocks;
@@ -32,7 +31,6 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   readonly #rows = new Map<string, Row>();
   /** Rows by their JSON. Many are alike, and can be shared since none is changed. */
   readonly #alike = new Map<string, Row>();
-  #hasAllRows = false;
 
   constructor(pages: Pages, { start, end, rows, ending }: Extent) {
     this.hasEnds = ending > 0;
@@ -42,20 +40,12 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
     this.read = pages.read;
   }
 
-  get isSlow(): boolean {
-    return !this.#hasAllRows;
-  }
-
   get(name: string): Row | undefined {
     if (this.size === 0) return undefined;
     const known = this.#rows.get(name);
-    if (known !== undefined || this.#hasAllRows || !isName(name)) return known;
+    if (known !== undefined || !isName(name)) return known;
     const json = this.blocks.valueOf(name);
-    if (json === undefined) return undefined;
-    const row = this.#keep(name, json);
-    const { count } = this.blocks;
-    if (count <= SMALL_BLOCKS && this.#rows.size > 16 + count) this.#readAll();
-    return row;
+    return json === undefined ? undefined : this.#keep(name, json);
   }
 
   *[Symbol.iterator](): Generator<[string, Row]> {
@@ -106,12 +96,5 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
       this.#alike.set(json, row);
     }
     return row;
-  }
-
-  #readAll(): void {
-    for (const line of this.blocks.lines(0, this.blocks.count)) {
-      this.rowOn(line);
-    }
-    this.#hasAllRows = true;
   }
 }

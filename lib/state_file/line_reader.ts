@@ -82,9 +82,6 @@ export class LineReader {
 
 /** Throws on what is not UTF-8. */
 function decodeStrictly(bytes: Uint8Array): string {
-  // The strict decoder is slow, so it runs only if the other replaced something.
-  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
-  if (!text.includes("\ufffd")) return text;
   try {
     return new TextDecoder("utf-8", { ignoreBOM: true, fatal: true })
       .decode(bytes);

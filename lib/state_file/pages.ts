@@ -1,11 +1,7 @@
 import { Memo } from "../collections/memo.ts";
 import type { Read } from "./line_reader.ts";
 
-/** A command touches few pages, and is quickest with small ones. */
-const SMALL_PAGE_BYTES = 2 ** 12;
-/** A program that has read this many pages goes on with large ones. */
-const SMALL_PAGES = 128;
-const LARGE_PAGE_BYTES = 2 ** 15;
+const PAGE_BYTES = 2 ** 15;
 const SCAN_BYTES = 2 ** 16;
 const CACHE_BYTES = 16 * 2 ** 20;
 
@@ -19,8 +15,6 @@ export class Pages {
   readonly #cache = new Memo<number, Uint8Array>(CACHE_BYTES);
   #page: Uint8Array = new Uint8Array();
   #pageStart = -1;
-  #pageBytes = SMALL_PAGE_BYTES;
-  #pagesRead = 0;
 
   constructor(read: Read) {
     this.read = read;
@@ -62,8 +56,7 @@ export class Pages {
 
   /** Makes the position's page the current one, and gives the offset in it. */
   #turnTo(position: number): number {
-    if (this.#pagesRead === SMALL_PAGES) this.#useLargePages();
-    const offset = position % this.#pageBytes;
+    const offset = position % PAGE_BYTES;
     const start = position - offset;
     if (start !== this.#pageStart) {
       this.#page = this.#cache.get(start) ?? this.#load(start);
@@ -72,16 +65,8 @@ export class Pages {
     return offset;
   }
 
-  #useLargePages(): void {
-    if (this.#pageBytes === LARGE_PAGE_BYTES) return;
-    this.#pageBytes = LARGE_PAGE_BYTES;
-    this.#pageStart = -1;
-    this.#cache.clear();
-  }
-
   #load(start: number): Uint8Array {
-    const page = this.read(start, start + this.#pageBytes);
-    this.#pagesRead++;
-    return this.#cache.keep(start, page, this.#pageBytes);
+    const page = this.read(start, start + PAGE_BYTES);
+    return this.#cache.keep(start, page, PAGE_BYTES);
   }
 }

@@ -3,7 +3,6 @@
  * version that holds it, so earlier releases go on reading it until it says
  * something that they would overlook. Then they refuse it.
  */
-import { isForeign } from "../password/hash.ts";
 import { rowHasEnds } from "../policy/check/expiry.ts";
 import type { AnyRow, TableName } from "../policy/model/facts.ts";
 import { versionOf } from "../policy/model/facts.ts";
@@ -15,6 +14,8 @@ export const NEWEST_VERSION = 3;
 /** The oldest version whose writers keep a history. */
 export const HISTORY_VERSION = 2;
 
+/** How an Argon2id hash starts, the only kind that version 1 has. */
+const VERSION_1_HASH = "$argon2id$";
 /** How the hashes of bcrypt, Apache and Django start. Version 2 brought them. */
 const VERSION_2_HASHES = ["$2", "$apr1$", "pbkdf2_sha256$"];
 
@@ -36,6 +37,6 @@ function versionForValue(row: AnyRow): number {
 }
 
 function versionForHash(hash: string): number {
-  if (!isForeign(hash)) return 1;
+  if (hash.startsWith(VERSION_1_HASH)) return 1;
   return VERSION_2_HASHES.some((start) => hash.startsWith(start)) ? 2 : 3;
 }

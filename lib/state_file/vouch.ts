@@ -30,9 +30,15 @@ import { isOptional, NEWEST_VERSION } from "./version.ts";
 /** A name without escapes or surrogates, and the colon after it. */
 // deno-lint-ignore no-control-regex
 const PLAIN_NAME = /"[^"\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\uffff]*": /y;
-/** How a hash that `auth` made ends: its salt, its tag and the closing quote. */
-const RANDOM_PARTS = /[A-Za-z0-9+/]{22}\$[A-Za-z0-9+/]{43}"/y;
-const RANDOM_PARTS_LENGTH = 22 + 1 + 43 + 1;
+/** A hash that `auth` made ends with its salt, a `$`, its tag and the closing quote. */
+const SALT_LENGTH = 22;
+const RANDOM_PARTS_LENGTH = SALT_LENGTH + 1 + 43 + 1;
+
+const BASE64_DIGITS =
+  "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+/** 1 at the code of each Base64 digit. On random digits it beats a regular expression. */
+const IS_BASE64 = new Uint8Array(128);
+for (const digit of BASE64_DIGITS) IS_BASE64[digit.charCodeAt(0)] = 1;
 
 /** A value, and how many rows have it. */
 interface Value {
@@ -176,6 +182,8 @@ function visitRows(
 class Values {
   readonly #table: TableName;
   readonly #byKey = new Map<string, Value>();
+  /** Neighbours are often alike, and a comparison is quicker than a look-up. */
+  #last: { key: string; value: Value } | undefined;
 
   constructor(table: TableName) {
     this.#table = table;
@@ -184,28 +192,34 @@ class Values {
   /** Counts the value between two positions of the text, and gives its row. */
   add(text: string, start: number, end: number): AnyRow {
     const key = this.#keyOf(text, start, end);
-    let value = this.#byKey.get(key);
-    if (!value) {
-      value = { row: this.#decode(text.slice(start, end)), rows: 0 };
-      this.#byKey.set(key, value);
+    if (this.#last?.key !== key) {
+      let value = this.#byKey.get(key);
+      if (!value) {
+        value = { row: this.#decode(text.slice(start, end)), rows: 0 };
+        this.#byKey.set(key, value);
+      }
+      this.#last = { key, value };
     }
-    value.rows++;
-    return value.row;
+    this.#last.value.rows++;
+    return this.#last.value.row;
   }
 
   all(): Value[] {
     return [...this.#byKey.values()];
   }
 
-  /** Hashes that differ only in their random parts are alike to every rule. */
+  /**
+   * What tells a value from the others. Hashes that differ only in their random
+   * parts are alike to every rule, so their key stops before those. It starts at
+   * the colon before the value, and the key of a whole value at the space.
+   */
   #keyOf(text: string, start: number, end: number): string {
     const partsStart = end - RANDOM_PARTS_LENGTH;
-    if (this.#table === "users" && partsStart > start) {
-      RANDOM_PARTS.lastIndex = partsStart;
-      // No whole value has a newline, so none has this key.
-      if (RANDOM_PARTS.test(text)) return `${text.slice(start, partsStart)}\n`;
-    }
-    return text.slice(start, end);
+    const isUsualHash = this.#table === "users" && partsStart > start &&
+      hasRandomParts(text, partsStart);
+    return isUsualHash
+      ? text.slice(start - ": ".length, partsStart)
+      : text.slice(start - " ".length, end);
   }
 
   /** The row, which must be one that `auth` would write as just this JSON. */
@@ -215,6 +229,16 @@ class Values {
     expect(!hasEmptyPart(row) || declaredIn(this.#table) !== undefined);
     return row;
   }
+}
+
+function hasRandomParts(text: string, start: number): boolean {
+  const end = start + RANDOM_PARTS_LENGTH;
+  let digits = 0;
+  for (let at = start; at < end; at++) {
+    digits += IS_BASE64[text.charCodeAt(at)] ?? 0;
+  }
+  return digits === RANDOM_PARTS_LENGTH - 2 &&
+    text[start + SALT_LENGTH] === "$" && text[end - 1] === '"';
 }
 
 function hasEmptyPart(row: AnyRow): boolean {

@@ -63,7 +63,7 @@ class SearchableTable<Row extends AnyRow> implements Table<Row> {
   }
 
   get isSlow(): boolean {
-    return !this.#copy && this.#file.isSlow;
+    return this.#copy === undefined;
   }
 
   get(name: string): Row | undefined {
