@@ -21,7 +21,9 @@ export function parseArgs(
     const [flag, ...parts] = arg.split("=");
     const name = flag.startsWith("--") ? flag.slice(2) : "";
     const value = parts.join("=");
-    if (parts.length === 0 && boolean.includes(name)) {
+    // Earlier releases, which the tests run, pass a switch as `--switch=true`.
+    const isOn = parts.length === 0 || value === "true";
+    if (isOn && boolean.includes(name)) {
       parsed[name] = true;
     } else if (parts.length === 0 || !string.includes(name)) {
       throw new TypeError(`the offline parseArgs cannot read ${flag} this way`);
