@@ -74,6 +74,8 @@ for (const [name, script] of Object.entries(TREATMENTS)) {
 }
 
 const V2 = projectFile("tests/fixtures/state_v2.json");
+const V3 = projectFile("tests/fixtures/state_v3.json");
+const SCRYPT = /[0-9a-f]{32}:[0-9a-f]{128}/.exec(V3)?.[0];
 const edit = (from, to) => FIXTURE.replace(from, () => to);
 
 const DAMAGE = [
@@ -116,6 +118,47 @@ const DAMAGE = [
     edit('"subscribers": []', '"subscribers": ["premium_subscribers"]'),
     "cycle: premium_subscribers -> subscribers -> premium_subscribers",
   ],
+  [
+    V3.replace('"version": 3', '"version": 2'),
+    'unknown table "operations" in version 2',
+  ],
+  [
+    V2.replace('"liam": null', `"liam": "${SCRYPT}"`),
+    '"liam" in users: this row needs version 3',
+  ],
+  [V3.replace('"liam": null', `"${SCRYPT}": "liam"`), '"(a hash)" in users'],
+  [
+    V3.replace('"viewer": ["editor"]', '"viewer": ["view"]'),
+    "cycle: view -> viewer -> view",
+  ],
+  [
+    V3.replace('"journals": ["archive"]', '"journals": ["diary"]'),
+    "cycle: diary -> journals -> diary",
+  ],
+  [
+    V3.replace('"trailer": ["hbo"]', '"trailer": ["trailer"]'),
+    "cycle: trailer -> trailer",
+  ],
+  [
+    V3.replace('"edit": ["editor"]', '"": ["editor"]'),
+    '"" in operations: missing operation',
+  ],
+  [
+    V3.replace('"edit": ["editor"]', '"edit": [""]'),
+    '"edit" in operations: missing operation',
+  ],
+  [
+    V3.replace('"trailer": ["hbo"]', '"trailer": [""]'),
+    '"trailer" in parents: missing object',
+  ],
+  [
+    V3.replace('["hbo"]', '[["hbo", "2131-01-01T00:00:00Z"]]'),
+    "expected a name in quotes",
+  ],
+  [
+    V3.replace('{"": ["admins"]}', '{"": ["nobody"]}'),
+    '"trailer" in shares: no such domain nobody',
+  ],
 ];
 
 test("a damaged file is refused with the place, and left alone", async () => {
@@ -134,6 +177,22 @@ test("a damaged file is refused with the place, and left alone", async () => {
     }
     assertEquals(scratch.read(), text);
   }
+});
+
+test("an empty list in an edited file says the same as none", async () => {
+  using scratch = await Scratch.filled();
+  const tables =
+    `"operations": {\n"view": []\n},\n"parents": {\n"memo": []\n},\n` +
+    `"shares": {\n"memo": {"view": []},\n"note": {}\n}`;
+  const objects = (await scratch.call("ListObjects")).out;
+  scratch.write(
+    STATE,
+    edit('"version": 1', '"version": 3').replace(/\n}\n$/, `,\n${tables}\n}\n`),
+  );
+  assertEquals((await scratch.call("ListObjects")).out, objects);
+  await scratch.given("SetType a a");
+  await scratch.given("RemoveType a");
+  assertEquals(scratch.read(), FIXTURE);
 });
 
 test("a right revoked with the CLI is denied at the very next check", async () => {

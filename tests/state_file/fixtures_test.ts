@@ -68,3 +68,41 @@ test("a state of format version 2 opens whole, and keeps its bytes", async () =>
   await scratch.given("RemoveType a");
   assertEquals(scratch.read(), text);
 });
+
+test("a state of format version 3 opens whole, and keeps its bytes", async () => {
+  using scratch = await Scratch.filled();
+  const text = projectFile("tests/fixtures/state_v3.json");
+  scratch.write("tables/state.json", text);
+  using auth = Auth.open(scratch.dir);
+  using view = auth.snapshot();
+  const names = (kind) =>
+    view.facts(kind).map((fact) => fact.names.join(" in "));
+  assertEquals(names("operationNesting"), [
+    "edit in editor",
+    "view in viewer",
+    "viewer in editor",
+  ]);
+  assertEquals(names("objectNesting"), [
+    "diary in journals",
+    "journals in archive",
+    "trailer in hbo",
+  ]);
+  const until = new Date("2131-01-01T00:00:00Z");
+  assertEquals(view.listShares(), [
+    { operation: "", domain: "admins", object: "trailer", all: true },
+    { operation: "editor", domain: "archivists", object: "archive" },
+    { operation: "viewer", domain: "subscribers", object: "journals", until },
+  ]);
+  assertEquals(view.whichObjects("edit", "noor"), [
+    "archive",
+    "diary",
+    "journals",
+  ]);
+  // The denial on hbo's type reaches the trailer, and beats the share.
+  assert(view.canAccess("purge", "anika", "trailer"));
+  assert(!view.canAccess("delete", "anika", "trailer"));
+  await scratch.given("SetType a a");
+  await scratch.given("RemoveType a");
+  assertEquals(scratch.read(), text);
+  assert(await auth.authenticate("noor", "correct horse"));
+});

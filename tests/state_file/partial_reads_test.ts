@@ -40,8 +40,8 @@ Deno.test("whatever auth writes is vouched for without a parse", async () => {
 
 test("nothing is vouched for that a parse would refuse, or lay out anew", async () => {
   let vouched = 0;
-  const sample = projectFile("tests/fixtures/state_v2.json");
-  const swaps = fc.tuple(fc.nat(50), fc.nat(50)).map(([from, to]) => {
+  const sample = projectFile("tests/fixtures/state_v3.json");
+  const swaps = fc.tuple(fc.nat(60), fc.nat(60)).map(([from, to]) => {
     const lines = sample.split("\n");
     return lines.toSpliced(to, from % 2, lines[from]).join("\n");
   });
