@@ -4,7 +4,7 @@ import type { Denial } from "../../../policy/review/explain.ts";
 import type { Snapshot } from "../../../policy/snapshot.ts";
 import type { Naming } from "../../../policy/view.ts";
 import { sorted } from "../../../text/strings.ts";
-import { usesSharing } from "./neighbours.ts";
+import type { Standing } from "./neighbours.ts";
 
 /** The operands of a check. */
 export type Question = [operation: string, user: string, object: string];
@@ -105,8 +105,9 @@ export function widerEdits(
   view: Snapshot,
   question: Question,
   denial: Denial,
+  standing: Standing,
 ): Edit[] {
-  const edits = editsThroughDomain(view, question, denial);
+  const edits = editsThroughDomain(view, question, denial, standing);
   const works = view.rehearse((policy) => {
     for (const { fact } of edits) policy.add(fact);
     return policy.canAccess(...question);
@@ -118,10 +119,11 @@ function editsThroughDomain(
   view: Snapshot,
   [operation, user, object]: Question,
   denial: Denial,
+  { usesSharing }: Standing,
 ): Edit[] {
   const { missing, domains, types, holders } = denial;
-  const isShared = holders.length === 0 && usesSharing(view, object);
-  if (missing === "type" && !isShared) {
+  const needsShare = holders.length === 0 && usesSharing;
+  if (missing === "type" && !needsShare) {
     const allowedType = typeAllowedTo(view, domains, operation);
     if (allowedType) return [adding("assignment", object, allowedType)];
   }
@@ -131,7 +133,7 @@ function editsThroughDomain(
   if (missing === "user") edits.push(adding("user", user));
   if (!domains.includes(domain)) edits.push(adding("membership", user, domain));
   if (holders.length > 0) return edits;
-  if (isShared) return [...edits, adding("share", operation, domain, object)];
+  if (needsShare) return [...edits, adding("share", operation, domain, object)];
 
   const type = view.objectInfo(object, { direct: true })[0] ?? types[0];
   if (!type) edits.push(adding("assignment", object, "TYPE"));

@@ -19,7 +19,7 @@ import {
   type Question,
   widerEdits,
 } from "./advice.ts";
-import { foldersOf, rolesOf, usesSharing } from "./neighbours.ts";
+import { rolesOf, type Standing, standingOf } from "./neighbours.ts";
 import { sideEffects } from "./side_effects.ts";
 import { chainInWords, namesInWords, verbOf } from "./words.ts";
 
@@ -85,9 +85,10 @@ function whyDenied(
   const [, , object] = question;
   const { missing, facts = [] } = denial;
   if (missing === "name") return ["an empty or overlong name is never allowed"];
+  const standing = standingOf(view, object);
   const propose = (purpose: string, edits: Edit[]): string[] => {
     if (edits.length === 0) return [];
-    const effects = edits.flatMap((edit) => sideEffects(view, edit));
+    const effects = edits.flatMap((edit) => sideEffects(view, edit, standing));
     return [`${purpose}: ${spell(edits)}`, ...new Set(effects)];
   };
   const narrowest = propose("To allow it", narrowestEdits(view, question));
@@ -100,14 +101,14 @@ function whyDenied(
     return [...inWords.map((line) => `Expired: ${line}`), ...narrowest];
   }
   const anyRuleWillDo = (missing === "type" || missing === "right") &&
-    usesSharing(view, object);
+    standing.usesSharing;
   return [
     `Missing: ${
       anyRuleWillDo ? "a grant, a share or a right" : MISSING[missing]
     }`,
-    ...whatThereIs(view, question, denial),
+    ...whatThereIs(view, question, denial, standing),
     ...narrowest,
-    ...propose("Or", widerEdits(view, question, denial)),
+    ...propose("Or", widerEdits(view, question, denial, standing)),
   ];
 }
 
@@ -116,13 +117,13 @@ function whatThereIs(
   view: Snapshot,
   [operation, user, object]: Question,
   { missing, domains, types, holders }: Denial,
+  { folders }: Standing,
 ): string[] {
   const lines = [
     missing === "user"
       ? `there is no user ${show(user)}`
       : `user ${show(user)} is in ${namesInWords("domain", domains)}`,
   ];
-  const folders = foldersOf(view, object);
   if (folders.length > 0) {
     lines.push(
       `object ${show(object)} is in ${namesInWords("folder", folders)}`,

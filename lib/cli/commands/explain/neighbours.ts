@@ -11,23 +11,27 @@ export function rolesOf(view: PolicyView, rules: Fact[]): Set<string> {
   return outer.intersection(new Set(operations));
 }
 
-/** The objects that this one is directly in. */
-export function foldersOf(view: PolicyView, object: string): string[] {
-  return nestingsOf(view, "objectNesting", [object])
-    .filter(({ names: [inner] }) => inner === object)
+/** How an object stands among folders and shares. */
+export interface Standing {
+  /** The objects that it is directly in. */
+  folders: string[];
+  /** Whether it contains others. */
+  isFolder: boolean;
+  /** Whether it is in a folder, is one, or has a share. */
+  usesSharing: boolean;
+}
+
+/** Looks the object up. That may search a whole table, so do it only once. */
+export function standingOf(view: PolicyView, object: string): Standing {
+  const nestings = nestingsOf(view, "objectNesting", [object]);
+  const shares = view.facts("share", { naming: ["object", [object]] });
+  const folders = nestings.filter(({ names: [inner] }) => inner === object)
     .map(({ names: [, outer] }) => outer);
-}
-
-/** Whether the object contains others. */
-export function isFolder(view: PolicyView, object: string): boolean {
-  return nestingsOf(view, "objectNesting", [object])
-    .some(({ names: [, outer] }) => outer === object);
-}
-
-/** Whether the object is in a folder, is one, or has a share. */
-export function usesSharing(view: PolicyView, object: string): boolean {
-  return nestingsOf(view, "objectNesting", [object]).length > 0 ||
-    view.facts("share", { naming: ["object", [object]] }).length > 0;
+  return {
+    folders,
+    isFolder: nestings.length > folders.length,
+    usesSharing: nestings.length > 0 || shares.length > 0,
+  };
 }
 
 function nestingsOf(

@@ -5,14 +5,18 @@ import type { Snapshot } from "../../../policy/snapshot.ts";
 import type { Naming } from "../../../policy/view.ts";
 import { figure, show, sorted } from "../../../text/strings.ts";
 import type { Edit } from "./advice.ts";
-import { isFolder, rolesOf } from "./neighbours.ts";
+import { rolesOf, type Standing } from "./neighbours.ts";
 import { verbOf } from "./words.ts";
 
 /** How many of the rules that a change brings are named. */
 const MOST_NAMED = 8;
 
 /** A line for each thing that the edit allows or forbids. */
-export function sideEffects(view: Snapshot, { fact }: Edit): string[] {
+export function sideEffects(
+  view: Snapshot,
+  { fact }: Edit,
+  standing: Standing,
+): string[] {
   const [, domain, target] = fact.names.map(show);
   const verb = (): string => verbOf(fact, rolesOf(view, [fact]));
   switch (fact.kind) {
@@ -25,11 +29,11 @@ export function sideEffects(view: Snapshot, { fact }: Edit): string[] {
         `RemoveDenial lifts it for every user of ${domain} and object of ${target}`,
       ];
     case "grant":
-      return ofWhatIsInside(view, fact);
+      return ofWhatIsInside(view, fact, standing);
     case "share":
       return [
         `Share lets every user of ${domain} ${verb()} object ${target}`,
-        ...ofWhatIsInside(view, fact),
+        ...ofWhatIsInside(view, fact, standing),
       ];
     case "membership":
       return view.rehearse((policy) => ofMembership(policy, fact));
@@ -41,14 +45,18 @@ export function sideEffects(view: Snapshot, { fact }: Edit): string[] {
 }
 
 /** A grant or a share also covers what is inside its role and its folder. */
-function ofWhatIsInside(view: Snapshot, rule: Fact): string[] {
+function ofWhatIsInside(
+  view: Snapshot,
+  rule: Fact,
+  { isFolder }: Standing,
+): string[] {
   const [operation, , object] = rule.names;
   const [command] = KINDS[rule.kind].commands;
   const lines = [];
   if (rolesOf(view, [rule]).has(operation)) {
     lines.push(`${command} also covers all that ${show(operation)} includes`);
   }
-  if (isFolder(view, object)) {
+  if (isFolder) {
     lines.push(`${command} also covers all that ${show(object)} contains`);
   }
   return lines;
