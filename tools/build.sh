@@ -63,13 +63,13 @@ mkdir -p "$stage"
 # Only main.js is minified: --minify drops `using` from a variable that is read
 # once, so the rest would never release its locks.
 bundle main.ts --minify --external ./lib/cli/start.ts
-bundle lib/cli/start.ts --code-splitting --external ../driver.ts
-bundle lib/postgres/driver.ts
+bundle lib/cli/start.ts --code-splitting --external ../../runtime/pg.ts
+bundle lib/runtime/pg.ts
 # Before it starts, Deno reads every file that a dynamic import names as a plain
 # string. Wrapping the names in import.meta.resolve puts that off until needed.
 includes=
 for file in "$stage"/bundle/*; do
-  sed -E -e 's#"[^"]*/(start|driver)\.ts"#"./\1.js"#' \
+  sed -E -e 's#"[^"]*/(start|pg)\.ts"#"./\1.js"#' \
     -e 's#import\(("\./[^"]*")\)#import(import.meta.resolve(\1))#g' "$file" >"$stage/next"
   mv "$stage/next" "$file"
   includes="$includes --include $file"

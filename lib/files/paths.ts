@@ -2,9 +2,6 @@
 import * as system from "../runtime/mod.ts";
 import { show } from "../text/strings.ts";
 
-// For the database's settings.
-export { mayUse } from "../runtime/mod.ts";
-
 /** The folder that holds an absolute path. */
 export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/")) || "/";

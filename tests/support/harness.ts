@@ -14,6 +14,8 @@ export const DENO = Deno.execPath();
 
 /** `make stress` runs the long forms. */
 export const STRESS = ALLOWED && Deno.env.get("STRESS") === "1";
+/** The suites run a quarter of their random cases again on Node and on Bun. */
+const BRIEF = ALLOWED && Deno.env.get("BRIEF") === "1";
 export const IS_ROOT = ALLOWED && Deno.uid() === 0;
 
 /** The text of a file of the project; without permissions, none. */
@@ -47,6 +49,7 @@ export const NOBODY = 65534;
 
 /** For fast-check: seeded, and twenty times as long under stress. */
 export function runs(count) {
+  if (BRIEF) count = Math.ceil(count / 4);
   return { seed: 20261221, numRuns: STRESS ? count * 20 : count };
 }
 

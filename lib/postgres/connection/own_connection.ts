@@ -1,5 +1,5 @@
 /** A connection that the library opens itself, as against a pool's client. */
-import { newClient } from "../driver.ts";
+import { newClient } from "../../runtime/pg.ts";
 import type { Server, Settings } from "../settings/settings.ts";
 import type { Tls } from "../settings/tls.ts";
 import { type Handshake, requireChannelBinding } from "./channel_binding.ts";

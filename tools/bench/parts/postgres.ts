@@ -1,6 +1,6 @@
 /** The database store, against a throw-away PostgreSQL on loopback. */
 import { Auth } from "../../../lib/mod.ts";
-import { newClient } from "../../../lib/postgres/driver.ts";
+import { newClient } from "../../../lib/runtime/pg.ts";
 import { connect } from "../../../lib/postgres/mod.ts";
 import { Cluster, needsPostgres } from "../../../tests/support/postgres.ts";
 import {

@@ -1,4 +1,7 @@
-/** `pg`, in a module of its own so that the build can keep it apart. */
+/**
+ * `pg`, in a module of its own so that the executable's build can keep it apart.
+ * The npm build turns Deno's `npm:` specifier into a dependency.
+ */
 // deno-lint-ignore no-import-prefix -- the library needs no import map
 import pg from "npm:pg@8.23.1";
 
