@@ -36,6 +36,9 @@ export interface Target {
   readonly next: Target | undefined;
 }
 
+/** The kinds of rule that let a user in. */
+export type Allowing = Exclude<KindOf<"rule">, "denial">;
+
 /** The kind of fact that decides a check. Without one, the answer is no. */
 export type Verdict = KindOf<"rule"> | "suspension" | undefined;
 
@@ -61,7 +64,16 @@ export function decide(
 
 /** Whether the verdict lets the user in. */
 export function isAllowed(verdict: Verdict): boolean {
-  return verdict === "right" || verdict === "share" || verdict === "grant";
+  switch (verdict) {
+    case "right":
+    case "share":
+    case "grant":
+      return true;
+    case "denial":
+    case "suspension":
+    case undefined:
+      return false;
+  }
 }
 
 /** Whether one of the rights, or denials, is on a type of the target. */

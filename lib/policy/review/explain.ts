@@ -6,7 +6,7 @@ import { Resolver } from "../check/resolver.ts";
 import type { Fact } from "../model/facts.ts";
 import { isExpired } from "../model/find.ts";
 import { type Chain, chainFor, linksOf, type Question } from "./chain.ts";
-import { domainsHolding } from "./rules.ts";
+import { holdersOf } from "./rules.ts";
 
 export { linksOf };
 
@@ -81,7 +81,8 @@ export function explain(
   }
 
   const [operation, user, object] = question;
-  const holders = sorted(domainsHolding(resolver, operation, object));
+  const { right, share } = holdersOf(resolver, operation, object);
+  const holders = sorted(new Set([...right, ...share]));
   const types = sorted(resolver.typesOf(object));
   const domains = sorted(resolver.reachOfUser(user).keys());
   const denial = (missing: Denial["missing"]): Denial => (

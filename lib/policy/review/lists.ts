@@ -4,7 +4,7 @@
  */
 import { isName } from "../../text/names.ts";
 import { compare, sorted } from "../../text/strings.ts";
-import { isAllowed } from "../check/decision.ts";
+import { type Allowing, isAllowed } from "../check/decision.ts";
 import { below } from "../check/nesting.ts";
 import { OTHER_OPERATION, type Resolver } from "../check/resolver.ts";
 import { holding } from "../model/table.ts";
@@ -12,8 +12,7 @@ import { knownOperations, objectsGiven, objectsOf } from "./known.ts";
 import { cutBy } from "./overlap.ts";
 import {
   covering,
-  domainsHolding,
-  membersOf,
+  holdersOf,
   operationsAround,
   rowsHolding,
   typesUnder,
@@ -40,14 +39,10 @@ export function usersAllowed(
   object: string,
   options: PageOptions,
 ): string[] {
-  const { domains, grants, memberships } = resolver.tables;
-  const candidates = membersOf(
-    grants,
-    resolver.reachOfObject(object).keys(),
-    covering(resolver, operation),
-  );
-  const holders = below(domains, domainsHolding(resolver, operation, object));
-  for (const user of holding(memberships, holders)) candidates.add(user);
+  const { domains, memberships } = resolver.tables;
+  const { right, share, grant } = holdersOf(resolver, operation, object);
+  const members = holding(memberships, below(domains, [...right, ...share]));
+  const candidates = new Set([...members, ...grant]);
   const allows = (user: string) => resolver.allows(operation, user, object);
   return pageOf(candidates, allows, options);
 }
@@ -79,11 +74,13 @@ function objectsRuled(
   const operations = covering(resolver, operation);
   const domains = new Set(resolver.domainsOf(user));
   const users = new Set([user].filter(isName));
-  return objectsGiven(tables, typesUnder(resolver, "right", operation, user))
-    .concat(
-      rowsHolding(tables.shares, domains, operations),
-      rowsHolding(tables.grants, users, operations),
-    );
+  const types = typesUnder(resolver, "right", operation, user);
+  const objects: Record<Allowing, string[]> = {
+    right: objectsGiven(tables, types),
+    share: rowsHolding(tables.shares, domains, operations),
+    grant: rowsHolding(tables.grants, users, operations),
+  };
+  return objects.right.concat(objects.share, objects.grant);
 }
 
 /** The allowed candidates on one page, sorted. */

@@ -1,7 +1,8 @@
 /** The rules that bear on a user or an object, as leads for the reviews. */
+import type { Allowing } from "../check/decision.ts";
 import { below } from "../check/nesting.ts";
 import type { Resolver } from "../check/resolver.ts";
-import type { Fact } from "../model/facts.ts";
+import type { Fact, KindOf } from "../model/facts.ts";
 import { KINDS, kindsOf } from "../model/facts.ts";
 import { factsNaming, inOrder } from "../model/find.ts";
 import type { Names, Rules, Table } from "../model/table.ts";
@@ -17,7 +18,7 @@ export function covering(resolver: Resolver, operation: string): string[] {
 }
 
 /** The members that the named rows have for any of the operations. */
-export function membersOf(
+function membersOf(
   table: Table<Rules>,
   rows: Iterable<string>,
   operations: readonly string[],
@@ -65,22 +66,20 @@ export function typesUnder(
   return below(tables.types, types);
 }
 
-/** The domains that themselves hold the operation on the object, by a right or a share. */
-export function domainsHolding(
+/** The domains and users that themselves hold the operation on the object. */
+export function holdersOf(
   resolver: Resolver,
   operation: string,
   object: string,
-): Set<string> {
-  const { access, shares } = resolver.tables;
+): Record<Allowing, Iterable<string>> {
+  const { access, grants, shares } = resolver.tables;
   const operations = covering(resolver, operation);
-  const objects = resolver.reachOfObject(object).keys();
-  const domains = membersOf(shares, objects, operations);
-  for (
-    const domain of rowsHolding(access, resolver.typesOf(object), operations)
-  ) {
-    domains.add(domain);
-  }
-  return domains;
+  const objects = [...resolver.reachOfObject(object).keys()];
+  return {
+    right: rowsHolding(access, resolver.typesOf(object), operations),
+    share: membersOf(shares, objects, operations),
+    grant: membersOf(grants, objects, operations),
+  };
 }
 
 /** The operations named by the rules of the user's domains and of the object. */
@@ -109,10 +108,16 @@ export function operationsAround(
 export function rulesOn(resolver: Resolver, object: string): Fact[] {
   const { tables } = resolver;
   const objects = new Set(resolver.reachOfObject(object).keys());
-  return [
-    factsNaming(tables, "grant", "object", objects),
-    factsNaming(tables, "share", "object", objects),
-    factsNaming(tables, "right", "type", resolver.typesOf(object)),
-    factsNaming(tables, "denial", "type", resolver.typesOf(object, true)),
-  ].flatMap((facts) => inOrder(facts));
+  const rules: Record<KindOf<"rule">, Fact[]> = {
+    grant: factsNaming(tables, "grant", "object", objects),
+    share: factsNaming(tables, "share", "object", objects),
+    right: factsNaming(tables, "right", "type", resolver.typesOf(object)),
+    denial: factsNaming(
+      tables,
+      "denial",
+      "type",
+      resolver.typesOf(object, true),
+    ),
+  };
+  return Object.values(rules).flatMap((facts) => inOrder(facts));
 }
