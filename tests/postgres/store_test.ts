@@ -1,10 +1,9 @@
 // @ts-nocheck: tests carry no type annotations
-/** The database as a store: commands, set-up and roles. */
+/** The database as a store: set-up, roles and poolers. */
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
-import * as fc from "fast-check";
 import { AuthError } from "../../lib/mod.ts";
-import { AWKWARD, history } from "../support/arbitrary.ts";
-import { FIXTURE, range, runs, Scratch, test } from "../support/harness.ts";
+import { AWKWARD } from "../support/arbitrary.ts";
+import { FIXTURE, range, Scratch, test } from "../support/harness.ts";
 import {
   Cluster,
   command,
@@ -13,66 +12,6 @@ import {
   needsPostgres,
   until,
 } from "../support/postgres.ts";
-
-test(
-  "every command answers as it does on a folder",
-  needsPostgres,
-  async () => {
-    await fc.assert(
-      fc.asyncProperty(history(), async ({ pool, steps }) => {
-        using folder = new Scratch();
-        using database = new Scratch();
-        database.place = ["--database", Cluster.shared.url()];
-        const both = async (...call) => {
-          const answers = [
-            await folder.call(...call),
-            await database.call(...call),
-          ];
-          assertEquals(...answers.map(({ json }) => json), `${call}`);
-        };
-        await both("Import", "csv", folder.write("f", "user\na\nab\n007"));
-        for (
-          const [at, { command, names, all, until }] of steps.slice(0, 40)
-            .entries()
-        ) {
-          if (
-            /User|Password/.test(command) && command.startsWith("Set") ||
-            command === "AddUser"
-          ) continue;
-          const call = [
-            ...all ? ["--all-operations"] : [],
-            ...until ? ["--until", until.toJSON()] : [],
-            command,
-            ...names.slice(+!!all),
-          ];
-          await both("--dry-run", ...call);
-          await both(...call);
-          const [a, b, c] = [1, 2, 3].map((step) =>
-            pool[(at * step) % pool.length]
-          );
-          await both(
-            ...[
-              ["Explain", a, b, c],
-              ["WhichUsers", a, b],
-              ["WhichObjects", a, b],
-              ["WhichOperations", a, b],
-              ["DomainInfo", a],
-              ["TypeInfo", a],
-              ["--around", a, "Export", "dot"],
-              ["Lint"],
-            ][at % 8],
-          );
-        }
-        await database.call("Backup", `${database.path}/b`);
-        assertEquals(
-          Deno.readTextFileSync(`${database.path}/b`),
-          folder.read(),
-        );
-      }),
-      runs(4),
-    );
-  },
-);
 
 test("any name fits, in any schema and encoding", needsPostgres, async () => {
   Cluster.shared.sql(

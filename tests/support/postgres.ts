@@ -159,6 +159,8 @@ export class Relay {
   cutsAfter = () => false;
   /** Told what a client sends, before the server has it. It may delay that. */
   before = () => {};
+  /** Told what the server sends. */
+  onAnswer = () => {};
   /** How many connections it has passed on. */
   connections = 0;
 
@@ -198,11 +200,13 @@ export class Relay {
         for (let count; (count = await from.read(buffer));) {
           if (link.isSilent) continue;
           const bytes = buffer.subarray(0, count);
-          if (side === 0) await this.before(new TextDecoder().decode(bytes));
+          const text = new TextDecoder().decode(bytes);
+          if (side === 0) await this.before(text);
+          else this.onAnswer(text);
           for (let at = 0; at < count;) {
             at += await ends[1 - side].write(bytes.subarray(at));
           }
-          if (side === 0 && this.cutsAfter(new TextDecoder().decode(bytes))) {
+          if (side === 0 && this.cutsAfter(text)) {
             break;
           }
         }

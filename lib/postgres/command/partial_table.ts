@@ -52,6 +52,10 @@ export class PartialTable implements Table<AnyRow> {
     this.isWhole = isWhole;
   }
 
+  get size(): number | undefined {
+    return this.isWhole ? this.#rows.size : undefined;
+  }
+
   /** Takes a fetched row; `undefined` says that the name has none. */
   receive(name: string, row: AnyRow | undefined): void {
     if (!this.isWhole) this.wanted.names.skip(name);

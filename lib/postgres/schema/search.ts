@@ -77,12 +77,19 @@ export function rowsMentioning(
   }
   // Split at its quotes, a value has a piece for the start of each name in it.
   const starts = stored.map((name) => name.split('"')[1]);
-  return rowsWhere(
-    database,
-    table,
-    `EXISTS (SELECT FROM unnest(string_to_array(value, '"')) AS piece WHERE piece = ANY ($2::text[]))`,
-    [starts],
-  );
+  const isWanted = (piece: string): string => `${piece} = ANY ($2::text[])`;
+  // Most values have no comma or backslash, and so at most an operation and one
+  // member. Picking those two pieces takes a third of the time.
+  const condition =
+    `CASE WHEN strpos(value, ',') = 0 AND strpos(value, chr(92)) = 0
+    THEN ${isWanted(`split_part(value, '"', 2)`)} OR ${
+      isWanted(`split_part(value, '"', 4)`)
+    }
+    ELSE EXISTS (SELECT FROM unnest(string_to_array(value, '"')) AS piece WHERE ${
+      isWanted("piece")
+    })
+    END`;
+  return rowsWhere(database, table, condition, [starts]);
 }
 
 /** At least the rows whose name, or a member of which, starts with a prefix. */
