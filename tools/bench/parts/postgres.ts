@@ -1,104 +1,253 @@
 /** The database store, against a throw-away PostgreSQL on loopback. */
+// deno-lint-ignore no-import-prefix -- the version that the library uses
+import pg from "npm:pg@8.23.1";
 import { Auth } from "../../../lib/mod.ts";
-import { newClient } from "../../../lib/runtime/pg.ts";
-import { connect } from "../../../lib/postgres/mod.ts";
-import { Cluster, needsPostgres } from "../../../tests/support/postgres.ts";
+import { connect, type Pool, transaction } from "../../../lib/postgres/mod.ts";
 import {
   ask,
   type Call,
+  type Cost,
+  costOf,
+  inAsyncTurns,
   inTurns,
   median,
   race,
   run,
   timedInTurns,
 } from "../measure.ts";
+import { now } from "../programs/database_client.ts";
 import { comparison, round, table } from "../report.ts";
-import { canAccess, type Workloads } from "../workloads.ts";
+import { canAccess, type Workload, type Workloads } from "../workloads.ts";
 
-const MOD = new URL("../../../lib/postgres/mod.ts", import.meta.url).href;
+/** The working tree, or BASE. */
+interface Build {
+  module: string;
+  connect: typeof connect;
+  /** Turns a call of `./auth` into one of this build's executable. */
+  call(call: Call): Call;
+}
+
+/** A workload that a build has restored into a schema of its own. */
+interface Restored extends Workload {
+  build: Build;
+  url: string;
+  restoreCost: Cost;
+}
+
+/** The workloads of 1,000, 100,000 and 1,000,000 users. */
+interface Sizes {
+  small: Restored;
+  large: Restored;
+  huge: Restored;
+  /** BASE's, if there is one. */
+  base: { small: Restored; large: Restored } | undefined;
+}
+
+/** As much of `pg.Pool` as is used. */
+interface OwnPool extends Pool {
+  query(text: string, values?: unknown[]): Promise<unknown>;
+  end(): Promise<void>;
+}
+
+type Row = string[];
+
 const ROUNDS = 501;
-/** The same instant in every process. */
-const now = (): number =>
-  Temporal.Now.instant().since("2000-01-01T00:00Z").total("milliseconds");
+const CALL_ROUNDS = 21;
+const CLIENT = `${import.meta.dirname}/../programs/database_client.ts`;
+const OWN: Build = {
+  module: import.meta.resolve("../../../lib/postgres/mod.ts"),
+  connect,
+  call: (call) => call,
+};
 
 /** Writes, checks, commands, and how soon a change is seen. */
 export async function postgres(workloads: Workloads): Promise<void> {
-  if (needsPostgres.ignore) return console.log("\nPostgreSQL is not installed");
-  using cluster = new Cluster("fsync = on");
-  const on = (
-    url: string,
-    words: string[],
-    prints: string = "Success\n",
-  ): Call => (
-    { command: ["./auth", "--database", url, ...words], prints }
-  );
-  const script = (url: string, lines: string[]): string[] => [
-    ...[Deno.execPath(), "run", "--no-config", "-A"],
-    workloads.write("script.js", [
-      `import { connect } from "${MOD}";`,
-      `await using auth = await connect("${url}");`,
-      ...lines,
-    ]),
-  ];
-  const loads = [1e3, 1e5, 1e6].map((users) => ({
-    ...workloads.shape(users),
-    url: "",
-  }));
-  const restores = race(
-    1,
-    loads.map((load) => () =>
-      on(load.url = cluster.url(), ["Restore", `${load.dir}/state.json`])
-    ),
-  );
-  cluster.sql("CHECKPOINT");
-  const connects = race(
-    3,
-    loads.map(({ url }) => () => ({
-      command: script(url, [
-        'console.log(auth.canAccess("read", "user501", "data5"));',
-      ]),
-      prints: "true\n",
-    })),
-  );
-  const [small, large, huge] = loads;
-  const commands = (
-    callOf: (load: typeof small, at: number) => Call,
-  ): number[] =>
-    race(41, [small, huge].map((load) => (at) => callOf(load, at))).map((
-      { ms },
-    ) => ms);
-  const checkCalls = commands((load, at) => {
-    const { command, prints } = canAccess(load)(at);
-    return { ...on(load.url, command.slice(3)), prints };
-  });
-  const writeCalls = commands(({ url }, at) =>
-    on(url, ["SetDomain", `user${at}`, "more"])
-  );
+  const { database } = workloads.settings;
+  if (!database) return console.log("\nPostgreSQL is not installed");
+  const pool: OwnPool = new pg.Pool({ connectionString: database });
+  try {
+    const sizes = await restoreAll(workloads);
+    await pool.query("CHECKPOINT");
+    const loadRows = loading(workloads, sizes);
+    const commandRows = commands(workloads, sizes);
+    table(["PostgreSQL", "Reference", "Measured", "Ratio"], [
+      await checks(sizes.large),
+      ...await writes(workloads, sizes, pool),
+      await sharedTransaction(sizes.small, pool),
+      ...commandRows,
+      ...loadRows,
+      await wideRow(database),
+    ]);
+  } finally {
+    await pool.end();
+  }
+  for (const workload of workloads.given()) roundTrip(workloads, workload);
+}
 
-  await using stack = new AsyncDisposableStack();
-  const open = async ({ url }: typeof small): Promise<Auth> =>
-    stack.use(await connect(url, { maxStaleMs: 60_000 }));
-  const live = await open(large);
-  const view = stack.use(stack.use(Auth.open(large.dir)).snapshot());
-  const checks = inTurns(
-    41,
-    [view, live].map((one) => () =>
-      ask(one.canAccess.bind(one), large.questions)
-    ),
-  ).map(median);
-
-  type Bare = {
-    connect(): Promise<void>;
-    query(text: string): Promise<void>;
-    end(): Promise<void>;
+async function restoreAll(workloads: Workloads): Promise<Sizes> {
+  const restore = (build: Build, users: number): Restored =>
+    restored(workloads, build, workloads.shape(users));
+  const own = {
+    small: restore(OWN, 1e3),
+    large: restore(OWN, 1e5),
+    huge: restore(OWN, 1e6),
   };
-  const bare = newClient({ connectionString: small.url }) as Bare;
-  await bare.connect();
-  stack.defer(() => bare.end());
+  const { base } = workloads;
+  if (!base) return { ...own, base: undefined };
+  const module = base.moduleUrl("lib/postgres/mod.ts");
+  // The first release has no database store.
+  const library = await import(module).catch(() => undefined);
+  if (!library) return { ...own, base: undefined };
+  const build = {
+    module,
+    connect: library.connect,
+    call: (call: Call) => base.call(call),
+  };
+  return {
+    ...own,
+    base: { small: restore(build, 1e3), large: restore(build, 1e5) },
+  };
+}
+
+function restored(
+  workloads: Workloads,
+  build: Build,
+  workload: Workload,
+): Restored {
+  const url = `${workloads.settings.database}?schema=${crypto.randomUUID()}`;
+  const restoreCost = costOf(
+    build.call(on(url, ["Restore", `${workload.dir}/state.json`])),
+  );
+  return { ...workload, build, url, restoreCost };
+}
+
+/** A call of the executable on a database. */
+function on(
+  url: string,
+  words: string[],
+  prints: Call["prints"] = "Success\n",
+): Call {
+  return { command: ["./auth", "--database", url, ...words], prints };
+}
+
+/** The command that starts programs/database_client.ts. */
+function client({ build, url }: Restored, ...task: string[]): string[] {
+  return [
+    Deno.execPath(),
+    "run",
+    "--no-config",
+    "-A",
+    CLIENT,
+    build.module,
+    url,
+    ...task,
+  ];
+}
+
+/** Loading another policy blocks the event loop, so this waits long to go stale. */
+function open({ build, url }: Restored): Promise<Auth> {
+  return build.connect(url, { maxStaleMs: 60_000 });
+}
+
+/** How `connect` and `Restore` grow with the policy. */
+function loading(workloads: Workloads, { large, huge, base }: Sizes): Row[] {
+  const connecting = (policy: Restored): Call => ({
+    command: client(policy, "check"),
+    prints: "true\n",
+  });
+  const contenders = base ? [large, base.large] : [large];
+  const [atLarge, ofBase] = race(
+    5,
+    contenders.map((policy) => () => connecting(policy)),
+  );
+  if (base) {
+    workloads.base!.record("PostgreSQL: connect at 100,000 users, ms", [
+      ofBase.ms,
+      atLarge.ms,
+    ]);
+    workloads.base!.record("PostgreSQL: the same, MB", [
+      ofBase.megabytes,
+      atLarge.megabytes,
+    ]);
+  }
+  const growth = (name: string, from: Cost, to: Cost): Row[] => [
+    comparison(
+      `${name} at 1,000,000 users, over 100,000, ms`,
+      [from.ms, to.ms],
+      12,
+    ),
+    comparison("The same, MB", [from.megabytes, to.megabytes], 12),
+  ];
+  return [
+    ...growth("connect", atLarge, costOf(connecting(huge))),
+    ...growth("Restore", large.restoreCost, huge.restoreCost),
+  ];
+}
+
+/** Whole calls of the executable. */
+function commands(workloads: Workloads, { small, huge, base }: Sizes): Row[] {
+  const calls: Record<string, (policy: Restored, round: number) => Call> = {
+    CanAccess(policy, round) {
+      const { command, prints } = canAccess(policy)(round);
+      return on(
+        policy.url,
+        command.slice(command.indexOf("CanAccess")),
+        prints,
+      );
+    },
+    SetDomain: ({ url }, round) =>
+      on(url, ["SetDomain", `user${round}`, "more"]),
+  };
+  const policies = base ? [small, huge, base.small] : [small, huge];
+  return Object.entries(calls).map(([name, callOf]) => {
+    const [atSmall, atHuge, ofBase] = race(
+      CALL_ROUNDS,
+      policies.map((policy) => (round) =>
+        policy.build.call(callOf(policy, round))
+      ),
+    ).map(({ ms }) => ms);
+    if (base) {
+      workloads.base!.record(`PostgreSQL: ${name}, ms`, [ofBase, atSmall]);
+    }
+    return comparison(`${name} at 1,000,000 users, over 1,000, ms`, [
+      atSmall,
+      atHuge,
+    ], 1.3);
+  });
+}
+
+async function checks(policy: Restored): Promise<Row> {
+  await using connected = await open(policy);
+  using onFolder = Auth.open(policy.dir);
+  using snapshot = onFolder.snapshot();
+  const times = inTurns(
+    41,
+    [snapshot, connected].map((one) => () =>
+      ask(one.canAccess.bind(one), policy.questions)
+    ),
+  );
+  return comparison(
+    "A check, over a folder's warm snapshot, µs",
+    times.map(median),
+    3,
+  );
+}
+
+/** What a write takes, and how soon another process sees it. */
+async function writes(
+  workloads: Workloads,
+  { small, huge, base }: Sizes,
+  pool: OwnPool,
+): Promise<Row[]> {
+  await using stack = new AsyncDisposableStack();
+  const bare = stack.adopt(await pool.connect(), (lent) => lent.release());
   await bare.query("CREATE TABLE bare AS SELECT 0 AS n");
+  const writers = [];
+  for (const policy of base ? [small, huge, base.small] : [small, huge]) {
+    writers.push(stack.use(await open(policy)));
+  }
   let count = 0;
-  const writers = [await open(small), await open(huge)];
-  const [floor, atSmall, atHuge] = await timedInTurns(ROUNDS, [
+  const [floor, atSmall, atHuge, ofBase] = await timedInTurns(ROUNDS, [
     async () => {
       for (const text of ["BEGIN", "UPDATE bare SET n = n + 1", "COMMIT"]) {
         await bare.query(text);
@@ -108,10 +257,18 @@ export async function postgres(workloads: Workloads): Promise<void> {
       writer.setDomain(`user${count++ % 1000}`, `more${count}`)
     ),
   ]);
-  const delays = await propagation(writers[0], script(small.url, WATCHER));
 
-  table(["PostgreSQL", "Base", "Measured", "Ratio"], [
-    comparison("A check, over a folder's warm snapshot, µs", checks, 3),
+  const delays = await propagation(small, writers[0]);
+  if (base) {
+    const baseDelays = await propagation(base.small, writers[2]);
+    workloads.base!.record("PostgreSQL: a write, ms", [ofBase, atSmall]);
+    workloads.base!.record("PostgreSQL: from update to denial elsewhere, ms", [
+      median(baseDelays),
+      median(delays),
+    ]);
+  }
+  const slowest = delays.toSorted((a, b) => a - b)[Math.floor(ROUNDS * 0.99)];
+  return [
     comparison(
       "A write at 1,000,000 users, over 1,000, ms",
       [atSmall, atHuge],
@@ -122,65 +279,90 @@ export async function postgres(workloads: Workloads): Promise<void> {
       floor,
       median(delays),
     ], 5),
-    comparison("The same, 99th percentile, ms", [
-      floor,
-      delays.sort((a, b) => a - b)[Math.floor(ROUNDS * 0.99)],
-    ]),
-    comparison("CanAccess at 1,000,000 users, over 1,000, ms", checkCalls, 1.3),
-    comparison("SetDomain at 1,000,000 users, over 1,000, ms", writeCalls, 1.3),
-    ...Object.entries({ connect: connects, Restore: restores }).flatMap((
-      [name, [, a, b]],
-    ) => [
-      comparison(
-        `${name} at 1,000,000 users, over 100,000, ms`,
-        [a.ms, b.ms],
-        12,
-      ),
-      comparison("The same, MB", [a.megabytes, b.megabytes], 12),
-    ]),
-  ]);
-  for (const { name, dir, checks } of workloads.given()) {
-    const [url, backup] = [cluster.url(), workloads.path("backup")];
-    const { ms } = run(on(url, ["Restore", `${dir}/state.json`]));
-    for (const file of checks ?? []) run(on(url, ["Test", file]));
-    run(on(url, ["Backup", backup]));
-    run({ command: ["cmp", backup, `${dir}/state.json`], prints: "" });
-    console.log(
-      `\n${name} restores in ${
-        round(ms)
-      } ms, passes its checks, and backs up as the same bytes`,
-    );
-  }
+    comparison("The same, 99th percentile, ms", [floor, slowest]),
+  ];
 }
 
-/** Checks whenever its event loop has had a turn, and reports each new answer. */
-const WATCHER = [
-  `const now = ${now};`,
-  `for (let turns = 0, last; turns <= ${
-    2 * ROUNDS
-  }; await new Promise((wake) => setImmediate(wake))) {`,
-  '  const allowed = auth.canAccess("edit", "user1", "memo");',
-  "  if (allowed !== last) console.log(now()), turns++;",
-  "  last = allowed;",
-  "}",
-];
-
-/** Milliseconds from the start of each revocation until the watcher denies. */
-async function propagation(
-  writer: Auth,
-  [program, ...args]: string[],
-): Promise<number[]> {
+/** Milliseconds from the start of each revocation until another process denies. */
+async function propagation(policy: Restored, writer: Auth): Promise<number[]> {
+  const [program, ...args] = client(policy, "watch", `${2 * (ROUNDS + 1)}`);
   await using watcher = new Deno.Command(program, { args, stdout: "piped" })
     .spawn();
   const reports = watcher.stdout.pipeThrough(new TextDecoderStream()).values();
-  const delays = [];
   await reports.next();
-  while (delays.length < ROUNDS) {
+  const [delays] = await inAsyncTurns(ROUNDS, [async () => {
     await writer.update((policy) => policy.grant("edit", "user1", "memo"));
     await reports.next();
     const start = now();
     await writer.update((policy) => policy.revoke("edit", "user1", "memo"));
-    delays.push(Number((await reports.next()).value) - start);
-  }
+    return Number((await reports.next()).value) - start;
+  }]);
   return delays;
+}
+
+/** A new document and its owner: in one transaction, and one after the other. */
+async function sharedTransaction(
+  policy: Restored,
+  pool: OwnPool,
+): Promise<Row> {
+  await using auth = await open(policy);
+  await pool.query("CREATE TABLE documents (id text PRIMARY KEY)");
+  const insert = "INSERT INTO documents VALUES ($1)";
+  let count = 0;
+  const times = await timedInTurns(ROUNDS, [
+    async () => {
+      const id = `document${count++}`;
+      await pool.query(insert, [id]);
+      await auth.update((policy) => policy.grant("own", "user1", id));
+    },
+    () =>
+      transaction(auth, pool, async (lent, update) => {
+        const id = `document${count++}`;
+        await lent.query(insert, [id]);
+        update((policy) => policy.grant("own", "user1", id));
+      }),
+  ]);
+  return comparison(
+    "transaction, over the same SQL and then an update, ms",
+    times,
+    1.5,
+  );
+}
+
+/** All the grants on one object are one row, which each write stores whole. */
+async function wideRow(database: string): Promise<Row> {
+  await using auth = await connect(`${database}?schema=wide`, {
+    maxStaleMs: 60_000,
+  });
+  await auth.update((policy) => {
+    for (let at = 0; at < 50_000; at++) {
+      policy.addUser(`user${at}`, null);
+      policy.grant("read", `user${at}`, "popular");
+    }
+  });
+  let count = 0;
+  const times = await timedInTurns(
+    11,
+    ["obscure", "popular"].map((object) => () =>
+      auth.update((policy) => policy.grant("edit", `user${count++}`, object))
+    ),
+  );
+  return comparison(
+    "A grant on an object with 50,000 grants, over one with few, ms",
+    times,
+  );
+}
+
+/** The user's own tables go into a database, pass their checks, and come out again. */
+function roundTrip(workloads: Workloads, workload: Workload): void {
+  const { url, restoreCost } = restored(workloads, OWN, workload);
+  for (const file of workload.checks ?? []) run(on(url, ["Test", file]));
+  const backup = workloads.path("backup");
+  run(on(url, ["Backup", backup]));
+  run({ command: ["cmp", backup, `${workload.dir}/state.json`], prints: "" });
+  console.log(
+    `\n${workload.name} restores in ${
+      round(restoreCost.ms)
+    } ms, passes its checks, and backs up as the same bytes`,
+  );
 }
