@@ -18,5 +18,8 @@ if [ $status -ne 0 ] && [ $failed -eq 0 ]; then failed=1; fi
 if grep -A 1 'name="in PostgreSQL' "$report" | grep -q '<skipped'; then
   echo 'Skipped the tests that need PostgreSQL, which is not installed'
 fi
+if grep -A 1 'name="the npm package' "$report" | grep -q '<skipped'; then
+  echo 'Skipped tests of the npm package; they need npm, and the Node and Bun that "make runtimes" installs'
+fi
 echo "$passed passed, $failed failed"
 [ $failed -eq 0 ]

@@ -7,6 +7,7 @@ import { afterWrite, liveChecks, patterns } from "./parts/checks.ts";
 import { growth } from "./parts/growth.ts";
 import { postgres } from "./parts/postgres.ts";
 import { rules } from "./parts/rules.ts";
+import { runtimes, startUp } from "./parts/runtimes.ts";
 import { snapshotChecks } from "./parts/snapshot.ts";
 import { longHistory, writes } from "./parts/writes.ts";
 import { indexedCalls, memory } from "./tenants/indexes.ts";
@@ -34,6 +35,8 @@ export const PARTS: Record<string, Part> = {
   growth,
   casbin: casbinImport,
   postgres,
+  runtimes,
+  start: startUp,
   chains,
   sharing,
   "lists-sharing": (workloads) => scaling(workloads, "sharing"),

@@ -1,0 +1,149 @@
+/** The npm package on Node and Bun beside the library on Deno, at 100,000 users. */
+import { Auth, hashPassword } from "../../../lib/mod.ts";
+import { pinned, Project, RUNTIMES } from "../../../tests/support/package.ts";
+import { buildCommit } from "../base.ts";
+import { bareProgram } from "../contest.ts";
+import { type Call, costOf, inTurns, median, race, run } from "../measure.ts";
+import { comparison, round, table, withLimit } from "../report.ts";
+import { canAccess, type Workloads } from "../workloads.ts";
+
+/** Each round starts a new process, where the rows land elsewhere in memory. */
+const ROUNDS = 5;
+/** The last release that ran on Deno alone. */
+const DENO_ONLY = "df8b713";
+
+interface Runtime {
+  name: string;
+  isNode: boolean;
+  /** A call of programs/on_any_runtime.js. */
+  call(task: string): Call;
+}
+
+/** Checks, writes and log-ins on each runtime that this machine has. */
+export async function runtimes(workloads: Workloads): Promise<void> {
+  if (!RUNTIMES.some(({ path }) => path)) {
+    console.log("Skipped: `make runtimes` installs Node and Bun.");
+    return;
+  }
+  const [deno, ...others] = await prepare(workloads);
+  const nodes = others.filter(({ isNode }) => isNode);
+  const overDeno = (
+    title: string,
+    task: string,
+    limited: Runtime[],
+  ): string[][] => {
+    const [reference, ...figures] = inTurns(
+      ROUNDS,
+      [deno, ...others].map(({ call }) => () => timesOf(call(task))[0]),
+    ).map(median);
+    return others.map((runtime, at) =>
+      comparison(
+        `${title}, on ${runtime.name}`,
+        [reference, figures[at]],
+        limited.includes(runtime) ? 1.5 : undefined,
+      )
+    );
+  };
+  table(["Runtimes", "Deno", "There", "Ratio"], [
+    ...overDeno("A warm check, µs", "warm", others),
+    ...overDeno("Auth.canAccess, µs", "live", others),
+    ...overDeno("A write, ms", "write", nodes),
+  ]);
+  table(
+    ["A warm check, µs", "@casl/ability", "auth", "Ratio"],
+    nodes.map(({ name, call }) => {
+      const [rounds] = inTurns(ROUNDS, [() => timesOf(call("besideCasl"))]);
+      const medians = [0, 1].map((at) =>
+        median(rounds.map((times) => times[at]))
+      );
+      return comparison(`On ${name}`, medians, 0.7);
+    }),
+  );
+  table(
+    ["Three bursts of 50 log-ins", "Peak memory, MB"],
+    others.map(({ name, isNode, call }) => {
+      const { megabytes } = costOf(call("logIns"));
+      const figure = round(megabytes);
+      return [
+        `On ${name}`,
+        isNode ? withLimit(figure, megabytes, 200) : figure,
+      ];
+    }),
+  );
+}
+
+/** What a `CanAccess` call adds to an empty Deno, now and before the npm package. */
+export function startUp(workloads: Workloads): void {
+  const { dir, questions } = workloads.shape(1e5);
+  const release = buildCommit(DENO_ONLY, workloads.path("release"));
+  const own = canAccess({ dir, questions });
+  // Each build reads a state and an index that it wrote itself.
+  const theirs = workloads.copy(dir);
+  const released = canAccess({ dir: theirs, questions });
+  const program = `${release.dir}/auth`;
+  run({
+    command: [program, "--dir", theirs, "SetType", "a", "b"],
+    prints: "Success\n",
+  });
+  const empty = bareProgram(workloads, []);
+  const [least, before, now] = race(151, [
+    () => ({ command: empty, prints: "" }),
+    (round) => {
+      const { command, prints } = released(round);
+      return { command: command.with(0, program), prints };
+    },
+    own,
+  ]).map(({ ms }) => ms);
+  table(["Added to an empty Deno", DENO_ONLY, "Working tree", "Ratio"], [
+    comparison("CanAccess, ms", [before - least, now - least], 1.1),
+  ]);
+}
+
+/** Deno first, and then the others, all on one state. */
+async function prepare(workloads: Workloads): Promise<Runtime[]> {
+  const { questions, ...shape } = workloads.shape(1e5);
+  const dir = workloads.copy(shape.dir);
+  using auth = Auth.open(dir);
+  const secret = await hashPassword("p");
+  await auth.update((policy) => {
+    for (const { user } of questions.slice(0, 150)) {
+      policy.setPassword(user, secret);
+    }
+  });
+
+  const project = await Project.shared(pinned("@casl/ability"))();
+  const source = `${import.meta.dirname}/../programs/on_any_runtime.js`;
+  const script = project.write("bench.js", Deno.readFileSync(source));
+  const asked = project.write("questions.json", JSON.stringify(questions));
+  const callOn =
+    (start: string[], library: string) => (task: string): Call => ({
+      command: [...start, script, library, task, dir, asked],
+      prints: "done\n",
+    });
+  const onDeno = callOn(
+    [Deno.execPath(), "run", "--quiet", "--no-config", "--allow-all"],
+    import.meta.resolve("../../../lib/mod.ts"),
+  );
+  const all: Runtime[] = [{ name: "Deno", isNode: false, call: onDeno }];
+  for (const { name, path } of RUNTIMES) {
+    if (!path) continue;
+    const isNode = name !== "Bun";
+    all.push({
+      name: `${isNode ? "Node" : "Bun"} ${versionOf(path)}`,
+      isNode,
+      call: callOn([path], "@local/auth"),
+    });
+  }
+  return all;
+}
+
+function versionOf(program: string): string {
+  const { stdout } = new Deno.Command(program, { args: ["--version"] })
+    .outputSync();
+  return new TextDecoder().decode(stdout).trim().replace(/^v/, "");
+}
+
+/** The median of each series of times that the call reports. */
+function timesOf(call: Call): number[] {
+  return (JSON.parse(run(call).err) as number[][]).map(median);
+}
