@@ -26,6 +26,11 @@ export interface Library {
   dir: string;
 }
 
+/** What a call cost, and BASE's time for it if BASE made it too. */
+interface Result extends Cost {
+  baseMs?: number;
+}
+
 const NOT_MEASURED: Cost = { ms: NaN, megabytes: NaN };
 
 /** `CanAccess`, with another of the questions in each round. */
@@ -48,7 +53,7 @@ export function contest(
   rounds: number,
   entries: Entry[],
   others: ((round: number) => Call)[] = [],
-): Cost[] {
+): Result[] {
   const { base } = workloads;
   const own = entries.map(({ dir, call }) => {
     const copy = dir ? workloads.copyFor("own", dir) : "";
@@ -69,7 +74,7 @@ export function contest(
   entries.forEach(({ name, mostOverBase }, at) => {
     base.record(`${name}, ms`, [baseCosts[at].ms, costs[at].ms], mostOverBase);
   });
-  return costs;
+  return costs.map((cost, at) => ({ ...cost, baseMs: baseCosts[at]?.ms }));
 }
 
 /** A program that does next to nothing, compiled if `auth` is. */
