@@ -79,12 +79,15 @@ export function requireQuery(
   kind: string,
   naming: [Entity, string[]] | undefined,
 ): void {
-  const isSound = !naming || ENTITIES.has(naming[0]) &&
-      Array.isArray(naming[1]) &&
-      naming[1].every((name) => typeof name === "string");
-  if (!Object.hasOwn(KINDS, kind) || !isSound) {
-    throw invalid("unknown kind of fact or name");
-  }
+  if (!Object.hasOwn(KINDS, kind)) throw invalid("unknown kind of fact");
+  if (!naming) return;
+  const { 0: entity, 1: names } = naming;
+  const hasNames = Array.isArray(names) &&
+    names.every((name) => typeof name === "string");
+  if (ENTITIES.has(entity) && hasNames) return;
+  throw invalid(
+    'naming must be a kind of name and a list, like ["user", ["ann"]]',
+  );
 }
 
 /** Refuses anything that cannot be renamed. */

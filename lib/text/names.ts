@@ -29,9 +29,13 @@ export function isName(name: unknown): name is string {
 /** Refuses an empty name. For names that are only looked up. */
 export function requireGiven(entity: Entity, name: string): void {
   if (typeof name === "string" && name !== "") return;
-  throw new AuthError(
-    entity === "user" ? "username_missing" : `missing_${entity}`,
-  );
+  const code = entity === "user"
+    ? "username_missing"
+    : `missing_${entity}` as const;
+  if (name === "" || name === undefined || name === null) {
+    throw new AuthError(code);
+  }
+  throw new AuthError(code, `${entity} must be a string`);
 }
 
 /** Refuses a name that cannot be stored. */

@@ -61,7 +61,10 @@ function offsetOf(zone: string): string {
 
 /** Refuses anything but a date that can be printed and read again. */
 export function requireTime(time: Date): Date {
-  const year = time instanceof Date ? time.getUTCFullYear() : NaN;
+  if (!(time instanceof Date)) {
+    throw new AuthError("invalid_time", "invalid time: it must be a Date");
+  }
+  const year = time.getUTCFullYear();
   if (year >= 0 && year <= 9999) return time;
   const message = "invalid time: it must be a date before the year 10000";
   throw new AuthError("invalid_time", message);
