@@ -16,8 +16,9 @@ export function anyOf(texts: string[]): string {
 
 /** The expression from `depth` on, for texts that are alike up to there. */
 function branchFor(texts: string[], depth: number, budget: number): string {
-  const fork = commonLength(texts, depth);
-  const stem = RegExp.escape(texts[0]!.slice(depth, fork));
+  const common = commonStart(texts);
+  const fork = common.length;
+  const stem = RegExp.escape(common.slice(depth));
   if (texts.some((text) => text.length === fork)) return stem;
   const groups = [...Map.groupBy(texts, (text) => text[fork]).values()];
   if (groups.length > budget) return stem;
@@ -28,15 +29,14 @@ function branchFor(texts: string[], depth: number, budget: number): string {
   return `${stem}(?:${branches.join("|")})`;
 }
 
-/** How far all the texts are alike. They are up to `least`. */
-function commonLength(texts: string[], least: number): number {
-  const first = texts[0]!;
-  let common = first;
+/** The longest text that all of these start with. */
+export function commonStart(texts: string[]): string {
+  let common = texts[0]!;
   for (const text of texts) {
     if (text.startsWith(common)) continue;
-    let length = least;
-    while (text[length] === first[length]) length++;
-    common = first.slice(0, length);
+    let length = 0;
+    while (text[length] === common[length]) length++;
+    common = common.slice(0, length);
   }
-  return common.length;
+  return common;
 }

@@ -4,7 +4,7 @@ import { sorted, toJson } from "../../text/strings.ts";
 import type { FileTable } from "../file_table.ts";
 import { runsOfLines } from "../line_reader.ts";
 import { nameIn } from "../row.ts";
-import { anyOf, MOST_ALTERNATIVES } from "./any_of.ts";
+import { anyOf, commonStart, MOST_ALTERNATIVES } from "./any_of.ts";
 
 /** Long runs save reads, but from 128 KB on V8 allocates a string slowly. */
 const RUN_BYTES = 120 * 1024;
@@ -68,10 +68,13 @@ function* rowsContaining<Row extends AnyRow>(
   // Ruling that out in the expression would slow down a search for a few.
   const guard = needles.length > MOST_ALTERNATIVES ? "(?<!\\n)" : "";
   const search = new RegExp(guard + anyOf(needles), "g");
+  const common = commonStart(needles);
   const utf8 = new TextDecoder();
   const { start, end } = table.span;
   for (const run of runsOfLines(table.read, start, end, RUN_BYTES)) {
     const text = utf8.decode(run);
+    // Looking for one text is quicker than the expression, and rules out most runs.
+    if (!text.includes(common)) continue;
     for (let found = search.exec(text); found; found = search.exec(text)) {
       const quote = found.index;
       const isOwnName = quote === 0 || text[quote - 1] === "\n";
