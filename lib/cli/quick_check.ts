@@ -37,7 +37,7 @@ export function quickCheck(args: readonly string[]): number | undefined {
   return print(verdict(allowed), flags.includes("--json"), []);
 }
 
-/** There is no answer without an index. Throws if the file changes meanwhile. */
+/** There is no answer without an index, or if the file changed as it was read. */
 function check(
   { dir }: Place,
   [operation, user, object]: string[],
@@ -45,6 +45,9 @@ function check(
   if (!dir) return undefined;
   giveUpNetwork();
   const state = openIndexed(resolvePath(`${dir}/state.json`));
-  if (!state) return undefined;
-  return new Resolver(state.tables).allows(operation, user, object);
+  if (!state?.file) return undefined;
+  // One look at the file's status, after the last read, covers all the reads.
+  state.file.checksEachRead = false;
+  const allowed = new Resolver(state.tables).allows(operation, user, object);
+  return state.file.isUnchanged() ? allowed : undefined;
 }

@@ -1,6 +1,6 @@
 import { Memo } from "../collections/memo.ts";
 import { compare, toJson } from "../text/strings.ts";
-import { SEPARATOR, type Span } from "./layout.ts";
+import { endOfRow, SEPARATOR, type Span } from "./layout.ts";
 import { NEWLINE } from "./line_reader.ts";
 import type { Pages } from "./pages.ts";
 import { damagedRow, nameIn } from "./row.ts";
@@ -81,16 +81,14 @@ export class Blocks {
     const keyStart = text.indexOf(key);
     if (keyStart === -1) return undefined;
     const start = keyStart + key.length;
-    return text.slice(start, text.indexOf("\n", start) - ",".length);
+    return text.slice(start, endOfRow(text, start));
   }
 
-  /** A block's rows, each with a newline before it and a separator after it. */
+  /** A block's rows, each between two newlines. */
   #textOf(block: number): string {
     const known = this.#texts.get(block);
     if (known !== undefined) return known;
-    const start = this.start(block) - 1;
-    const end = this.start(block + 1) - GAP;
-    const text = this.#pages.text(start, end) + SEPARATOR;
+    const text = this.#pages.text(this.start(block) - 1, this.start(block + 1));
     return this.#texts.keep(block, text, 2 * text.length);
   }
 

@@ -87,6 +87,12 @@ export function linesIn(run: string): string[] {
   return run.slice(0, -ending.length).split(SEPARATOR);
 }
 
+/** Where the row at a position of some whole lines ends, before its separator. */
+export function endOfRow(lines: string, position: number): number {
+  const newline = lines.indexOf("\n", position);
+  return lines[newline - 1] === "," ? newline - 1 : newline;
+}
+
 /** Lays out a policy that is in memory. */
 export function serialise(
   tables: Tables,

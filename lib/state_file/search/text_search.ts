@@ -2,6 +2,7 @@
 import type { AnyRow } from "../../policy/model/facts.ts";
 import { sorted, toJson } from "../../text/strings.ts";
 import type { FileTable } from "../file_table.ts";
+import { endOfRow } from "../layout.ts";
 import { runsOfLines } from "../line_reader.ts";
 import { nameIn } from "../row.ts";
 import { anyOf, commonStart, MOST_ALTERNATIVES } from "./any_of.ts";
@@ -82,9 +83,8 @@ function* rowsContaining<Row extends AnyRow>(
         search.lastIndex = quote + 1;
         continue;
       }
-      const lineEnd = text.indexOf("\n", quote);
-      const rowEnd = text[lineEnd - 1] === "," ? lineEnd - 1 : lineEnd;
-      search.lastIndex = lineEnd;
+      const rowEnd = endOfRow(text, quote);
+      search.lastIndex = rowEnd;
       yield table.rowOn(text.slice(text.lastIndexOf("\n", quote) + 1, rowEnd));
     }
   }

@@ -25,6 +25,8 @@ export function unreadable(path: string, error: unknown): AuthError {
  */
 export class OpenFile {
   readonly status: FileStatus;
+  /** Whoever turns this off asks {@link isUnchanged} before using what was read. */
+  checksEachRead = true;
   readonly #path: string;
   readonly #file: FileHandle;
 
@@ -44,7 +46,7 @@ export class OpenFile {
     const bytes = buffer?.subarray(0, length) ?? new Uint8Array(length);
     try {
       const filled = readInto(bytes, this.#file, start);
-      if (filled < length || !sameContent(this.status, this.#file.statSync())) {
+      if (filled < length || this.checksEachRead && !this.isUnchanged()) {
         throw new Error("it was edited in place while in use");
       }
       return bytes;
@@ -52,6 +54,11 @@ export class OpenFile {
       throw unreadable(this.#path, error);
     }
   };
+
+  /** Whether it has not been edited in place since it was opened. */
+  isUnchanged(): boolean {
+    return sameContent(this.status, this.#file.statSync());
+  }
 
   close(): void {
     this.#file.close();
