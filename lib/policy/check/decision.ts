@@ -1,4 +1,7 @@
-/** The one decision. Only the resolver calls it, and all else asks the resolver. */
+/**
+ * The one decision. Only the resolver calls it, and all else asks the resolver.
+ * Its loops count, since `for…of` makes a check a tenth slower.
+ */
 import type { KindOf } from "../model/facts.ts";
 import { ALL, type Names, type Rules } from "../model/table.ts";
 import { bitOf } from "./summary.ts";
@@ -33,6 +36,8 @@ export interface Target {
   /** The users of the grants and the domains of the shares, summarised. */
   readonly grantedTo: number;
   readonly sharedWith: number;
+  /** Whether this entry or a later one has grants or shares. */
+  readonly hasObjectRules: boolean;
   readonly next: Target | undefined;
 }
 
@@ -55,8 +60,11 @@ export function decide(
   target: Target,
 ): Verdict {
   if (suspended) return "suspension";
-  if (onTypes(denials, operations, target, true)) return "denial";
+  if (denials.length > 0 && onTypes(denials, operations, target, true)) {
+    return "denial";
+  }
   if (onTypes(rights, operations, target, false)) return "right";
+  if (!target.hasObjectRules) return undefined;
   if (isShared(domains, summary, operations, target)) return "share";
   if (isGranted(user, operations, target)) return "grant";
   return undefined;
@@ -83,11 +91,11 @@ function onTypes(
   target: Target,
   forDenial: boolean,
 ): boolean {
-  if (rows.length === 0) return false;
   for (let at: Target | undefined = target; at; at = at.next) {
     const types = forDenial ? at.deniable : at.types;
     if (types.length === 0) continue;
-    for (const { rules, all } of rows) {
+    for (let row = 0; row < rows.length; row++) {
+      const { rules, all } = rows[row]!;
       if (applies(rules, all, operations, types)) return true;
     }
   }
@@ -128,14 +136,16 @@ function applies(
   operations: readonly string[],
   members: readonly string[],
 ): boolean {
-  for (const operation of operations) {
-    const named = rules.get(operation);
+  for (let at = 0; at < operations.length; at++) {
+    const named = rules.get(operations[at]!);
     if (named && hasAny(named, members)) return true;
   }
   return all !== undefined && hasAny(all, members);
 }
 
 function hasAny(names: Names, members: readonly string[]): boolean {
-  for (const member of members) if (names.has(member)) return true;
+  for (let at = 0; at < members.length; at++) {
+    if (names.has(members[at]!)) return true;
+  }
   return false;
 }

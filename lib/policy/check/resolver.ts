@@ -45,6 +45,7 @@ const NOTHING: Target = {
   shares: undefined,
   grantedTo: 0,
   sharedWith: 0,
+  hasObjectRules: false,
   next: undefined,
 };
 
@@ -66,6 +67,9 @@ export class Resolver {
   readonly #subjects = new Memo<string, Subject>(MEMO_BYTES, this.#users);
   readonly #objects = new Memo<string, Target>(2 * MEMO_BYTES);
   #patterns: Matcher | undefined;
+  /** Many checks in a row ask about one operation, and then save a look-up. */
+  #lastAsked: Asked = OTHER_OPERATION;
+  #lastOperations: readonly string[] | undefined = NONE;
 
   /** Its time stands still, at `now` if that is given, until {@link tick}. */
   constructor(stored: Tables, now?: number) {
@@ -76,7 +80,11 @@ export class Resolver {
 
   /** The kind of fact that decides the check. */
   decide(operation: Asked, user: string, object: string): Verdict {
-    const operations = this.operationsOf(operation);
+    if (operation !== this.#lastAsked) {
+      this.#lastOperations = this.operationsOf(operation);
+      this.#lastAsked = operation;
+    }
+    const operations = this.#lastOperations;
     if (!operations) return undefined;
     const subject = this.#subjectOf(user);
     if (subject === NOT_A_USER) return undefined;
@@ -157,6 +165,8 @@ export class Resolver {
   /** Drops all that was remembered. */
   forget(): void {
     this.#operations.clear();
+    this.#lastAsked = OTHER_OPERATION;
+    this.#lastOperations = NONE;
     this.#subjects.clear();
     this.#objects.clear();
     this.#patterns = undefined;
@@ -252,7 +262,7 @@ export class Resolver {
       }
     }
     let target: Target | undefined;
-    for (const entry of entries.values()) target = { ...entry, next: target };
+    for (const entry of entries.values()) target = targetFor(entry, target);
     return target ?? NOTHING;
   }
 
@@ -264,18 +274,7 @@ export class Resolver {
     const grants = this.tables.grants.get(object);
     const shares = this.tables.shares.get(object);
     if (deniable.length === 0 && !grants && !shares) return undefined;
-    const grantedTo = summaryOfRules(grants);
-    const sharedWith = summaryOfRules(shares);
-    return {
-      object,
-      types,
-      deniable,
-      grants,
-      shares,
-      grantedTo,
-      sharedWith,
-      next,
-    };
+    return targetFor({ object, types, deniable, grants, shares }, next);
   }
 
   #deniableTypesOf(object: string): readonly string[] {
@@ -294,6 +293,25 @@ export class Resolver {
     if (types.length === 0) return NONE;
     return [...above(this.tables.types, types).keys()];
   }
+}
+
+/** An object's entry, in front of those that it inherits. */
+function targetFor(
+  own: Pick<Target, "object" | "types" | "deniable" | "grants" | "shares">,
+  next: Target | undefined,
+): Target {
+  const { object, types, deniable, grants, shares } = own;
+  return {
+    object,
+    types,
+    deniable,
+    grants,
+    shares,
+    grantedTo: summaryOfRules(grants),
+    sharedWith: summaryOfRules(shares),
+    hasObjectRules: Boolean(grants || shares || next?.hasObjectRules),
+    next,
+  };
 }
 
 function rowsOf(table: Table<Rules>, domains: string[]): readonly RuleRow[] {
