@@ -15,7 +15,14 @@ import {
   history,
   PATHS,
 } from "../support/arbitrary.ts";
-import { range, runs, Scratch, seeded, test } from "../support/harness.ts";
+import {
+  BRIEF,
+  range,
+  runs,
+  Scratch,
+  seeded,
+  test,
+} from "../support/harness.ts";
 import { onEveryStore } from "../support/stores.ts";
 import { Cluster, connect, needsPostgres } from "../support/postgres.ts";
 import { byBytes, Model } from "../support/model.ts";
@@ -69,7 +76,7 @@ Deno.test("in memory, random changes agree with the naive model", async () => {
   ];
   for (const why of [...kinds, "denial", "suspension", "expiry"]) {
     const count = REASONS.get(why);
-    assert(count > 50, `${why} decided only ${count} times`);
+    assert(count > (BRIEF ? 0 : 50), `${why} decided only ${count} times`);
   }
 });
 

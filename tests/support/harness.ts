@@ -15,7 +15,7 @@ export const DENO = Deno.execPath();
 /** `make stress` runs the long forms. */
 export const STRESS = ALLOWED && Deno.env.get("STRESS") === "1";
 /** The suites run a quarter of their random cases again on Node and on Bun. */
-const BRIEF = ALLOWED && Deno.env.get("BRIEF") === "1";
+export const BRIEF = ALLOWED && Deno.env.get("BRIEF") === "1";
 export const IS_ROOT = ALLOWED && Deno.uid() === 0;
 
 /** The text of a file of the project; without permissions, none. */
