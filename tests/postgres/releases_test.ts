@@ -1,14 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** Schema versions, beside the last release that knows only version 1. */
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
-import {
-  projectFile,
-  range,
-  ROOT,
-  Scratch,
-  test,
-  works,
-} from "../support/harness.ts";
+import { projectFile, range, ROOT, Scratch, test } from "../support/harness.ts";
 import {
   allow,
   check,
@@ -19,27 +12,28 @@ import {
   revoke,
   until,
 } from "../support/postgres.ts";
+import {
+  needsRelease,
+  released,
+  releasedModule,
+  SECOND_RELEASE,
+} from "../support/release.ts";
 
-const COMMIT = "df8b713";
-const needsRelease = {
-  ignore: needsPostgres.ignore ||
-    !works(`git -C "${ROOT}" cat-file -e ${COMMIT}`),
-};
+const needsBoth = { ignore: needsPostgres.ignore || needsRelease.ignore };
 
 const SCRYPT_HASH = `${"0".repeat(32)}:${"0".repeat(128)}`;
 
 /** The release's `connect`, and a function that runs its commands on a database. */
 async function release(scratch) {
-  await scratch.sh(`git -C "${ROOT}" archive ${COMMIT} lib deno.json | tar -x`);
-  const lib = `file://${scratch.path}/lib`;
-  const { parseArguments } = await import(`${lib}/cli/options.ts`);
-  const { answer } = await import(`${lib}/cli/run.ts`);
-  const { connect } = await import(`${lib}/postgres/mod.ts`);
+  const { connect } = await releasedModule(
+    scratch,
+    SECOND_RELEASE,
+    "postgres/mod.ts",
+  );
+  const call = await released(scratch, SECOND_RELEASE);
   const command = async (url, ...words) => {
-    const { exit, lines } = await answer(
-      parseArguments(["--database", url, ...words]),
-    );
-    return `${exit} ${[...lines].join("\n")}`;
+    const { code, out } = await call(url, ...words);
+    return `${code} ${out}`;
   };
   return { connect, command };
 }
@@ -50,7 +44,7 @@ function versionOf(schema) {
 
 test(
   "the release and this one write and follow one database side by side",
-  needsRelease,
+  needsBoth,
   async () => {
     await using stack = new AsyncDisposableStack();
     const scratch = stack.use(new Scratch());
@@ -77,7 +71,7 @@ test(
 
 test(
   "the release refuses schema version 2, and works again when it is back at 1",
-  needsRelease,
+  needsBoth,
   async () => {
     await using stack = new AsyncDisposableStack();
     const old = await release(stack.use(new Scratch()));
@@ -120,9 +114,9 @@ test(
     await auth.update(revoke);
     await auth.update((policy) => policy.unnestObject("memo", "folder"));
     relay.isOpen = true;
-    for (const released of [running, absent]) {
-      await until(() => check(released) === false);
-      await released.setType("a", "t");
+    for (const follower of [running, absent]) {
+      await until(() => check(follower) === false);
+      await follower.setType("a", "t");
     }
     assertEquals(await old.command(url, "TypeInfo", "t"), "0 a");
   },

@@ -129,6 +129,25 @@ test(
 );
 
 test(
+  "rows that are replaced after their head row are loaded too",
+  needsPostgres,
+  async () => {
+    await using stack = new AsyncDisposableStack();
+    const cluster = Cluster.shared;
+    const policy = await running(stack, cluster.url({ schema: "late" }));
+    const restore = dumped(cluster, "late");
+    await policy.auth.setType("lost", "t");
+    for (const table of ["policy_head", "policy_log", "policy_data"]) {
+      cluster.sql(`TRUNCATE late.${table}`);
+      restore(`TABLE DATA late ${table}`);
+      await policy.auth.refresh();
+    }
+    assertEquals(policy.auth.typeInfo("t"), []);
+    await assertWhole(policy);
+  },
+);
+
+test(
   "a policy that was emptied or vacuumed is not taken for half restored",
   needsPostgres,
   async () => {

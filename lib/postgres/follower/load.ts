@@ -8,7 +8,7 @@
 import { MemoryTables } from "../../store/memory/memory_tables.ts";
 import type { Fields } from "../connection/connection.ts";
 import type { Database } from "../schema/database.ts";
-import type { Position } from "../schema/head.ts";
+import type { Head, Position } from "../schema/head.ts";
 import {
   chainFrom,
   decodeEntry,
@@ -22,6 +22,7 @@ import type { Schema } from "../schema/schema.ts";
 export interface Loaded {
   tables: MemoryTables;
   position: Position;
+  dataFile: Head["dataFile"];
   /** A moment on the monotonic clock at which that commit was the latest. */
   at: number;
 }
@@ -68,7 +69,7 @@ export async function load(database: Database): Promise<Loaded | undefined> {
     position = chain.at(-1) ?? position;
     latest = head;
   }
-  return { tables, position, at };
+  return { tables, position, dataFile: first.dataFile, at };
 }
 
 /** Selects no row if the table is empty. */

@@ -26,6 +26,8 @@ export class Replica {
   position: Position = NO_HEAD;
   /** When, on the monotonic clock, it was last known to be the latest. */
   confirmedAt = -Infinity;
+  /** The file of `policy_data` that it is a copy of, once that has had rows. */
+  #dataFile: string | null = null;
 
   /** Whether the database held a policy when it was last seen. */
   get exists(): boolean {
@@ -47,22 +49,17 @@ export class Replica {
       selects,
       patienceMs,
     );
-    this.#replay(head, log.map(decodeEntry));
-    if (this.#isAt(head)) {
-      this.confirm(sentAt);
-      return true;
+    if (this.#followsFileOf(head)) {
+      this.#replay(head, log.map(decodeEntry));
+      if (this.#isAt(head)) {
+        this.confirm(sentAt);
+        return true;
+      }
+      // The log has more, or a writer has moved the copy past what was read.
+      if (this.position !== from) return false;
     }
-    // The log has more, or a writer has moved the copy past what was read.
-    if (this.position !== from) return false;
-
     this.requireNotDropped(head);
-    const loaded = await load(database);
-    if (!loaded || this.position !== from) return false;
-    this.requireNotDropped(loaded.position);
-    this.tables = loaded.tables;
-    this.position = loaded.position;
-    this.confirm(loaded.at);
-    return true;
+    return await this.#load(database);
   }
 
   /**
@@ -74,6 +71,7 @@ export class Replica {
     head: Head,
   ): Promise<boolean> {
     this.requireNotDropped(head);
+    if (!this.#followsFileOf(head)) return false;
     while (!this.#isAt(head)) {
       const from = this.position;
       if (head.revision - from.revision > MOST_COMMITS_UNDER_LOCK) return false;
@@ -106,6 +104,27 @@ export class Replica {
         "the policy's tables are gone from the database; is a restore under way?",
       );
     }
+  }
+
+  async #load(database: Database): Promise<boolean> {
+    const from = this.position;
+    const loaded = await load(database);
+    if (!loaded || this.position !== from) return false;
+    this.requireNotDropped(loaded.position);
+    this.tables = loaded.tables;
+    this.position = loaded.position;
+    this.#dataFile = loaded.dataFile;
+    this.confirm(loaded.at);
+    return true;
+  }
+
+  /**
+   * False if `policy_data` was replaced. It then has to be loaded even under the
+   * same token, since the head row may have been restored before it.
+   */
+  #followsFileOf({ dataFile }: Head): boolean {
+    this.#dataFile ??= dataFile;
+    return dataFile === null || dataFile === this.#dataFile;
   }
 
   #replay(head: Head, entries: Logged[]): void {

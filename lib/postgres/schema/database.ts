@@ -31,8 +31,8 @@ interface Start {
   frame: Frame;
   /** How long the server lets it wait for a lock. */
   lockMs: number;
-  /** How long the server lets it stay idle; 0 for no limit. */
-  idleMs: number;
+  /** How long the server lets it stay idle; 0 for no limit. A brief one never is. */
+  idleMs?: number;
   /** Whether it takes the writers' lock, which is the head row's. */
   isWriter?: true;
   /** Queries to send in the same round trip. */
@@ -112,7 +112,6 @@ export class Database {
     const found = await this.#begin({
       frame: READING,
       lockMs,
-      idleMs: 0,
       selects,
       isBrief: true,
       patienceMs,
@@ -229,8 +228,8 @@ export class Database {
       // Locked before the snapshot is taken, since `TRUNCATE` hides rows from older
       // snapshots. A restore drops the tables in this order, so there is no deadlock.
       `LOCK TABLE ${schema.log}, ${schema.head}, ${schema.data} IN ACCESS SHARE MODE`,
-      CONDITIONAL_SETTINGS,
     ];
+    if (!start.isBrief) preparations.push(CONDITIONAL_SETTINGS);
     const queries = [
       `SELECT version::text, revision::text, token, history::text, pg_is_in_recovery()::text
         FROM ${schema.head} ${start.isWriter ? "FOR UPDATE" : ""}`,
@@ -289,16 +288,21 @@ export class Database {
 }
 
 function opening({ frame, lockMs, idleMs }: Start): string[] {
-  return [
+  const statements = [
     frame.begin,
     `SET LOCAL lock_timeout = ${lockMs}`,
-    `SET LOCAL idle_in_transaction_session_timeout = ${idleMs}`,
     "SET LOCAL statement_timeout = 0",
     // A query that row-level security would filter then fails instead.
     "SET LOCAL row_security = off",
     // Compiling takes far longer than any of these statements does.
     "SET LOCAL jit = off",
   ];
+  if (idleMs !== undefined) {
+    statements.push(
+      `SET LOCAL idle_in_transaction_session_timeout = ${idleMs}`,
+    );
+  }
+  return statements;
 }
 
 /** It stays the same until `policy_data` is replaced, or is found empty anew. */
