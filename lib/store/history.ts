@@ -26,7 +26,7 @@ export interface HistoryEntry {
   reason?: string;
 }
 
-/** Refuses what could not be recorded. */
+/** Checks that `by` and `reason` are text that the history can hold. */
 export function requireAttribution(
   options: Attribution | undefined,
 ): Attribution {
@@ -43,15 +43,16 @@ export function linesFor(
   commands: string[][],
   { by, reason }: Attribution,
 ): string[] {
-  const start = toJson({ time: formatTime(Date.now()), by: by || systemUser() })
-    .slice(0, -1);
-  const end = reason ? `,"reason":${toJson(reason)}}` : "}";
+  // An import has many commands, so the fields that they share are encoded once.
+  const time = toJson(formatTime(Date.now()));
+  const before = `"time":${time},"by":${toJson(by || systemUser())}`;
+  const after = reason ? `,"reason":${toJson(reason)}` : "";
   return commands.map((command) =>
-    `${start},"command":${toJson(command)}${end}`
+    `{${before},"command":${toJson(command)}${after}}`
   );
 }
 
-/** The entries on the lines; with a name, those that name it. */
+/** Decodes lines of the history. Given a name, it keeps the entries that name it. */
 export function entriesOn(
   lines: Iterable<string>,
   name?: string,
@@ -70,15 +71,11 @@ function entryOn(line: string): HistoryEntry {
   try {
     const { time, by, command, reason } = JSON.parse(line);
     if (typeof by === "string" && command.every(isName)) {
-      return {
-        time: requireTime(new Date(time)),
-        by,
-        command,
-        ...reason && { reason },
-      };
+      const entry = { time: requireTime(new Date(time)), by, command };
+      return reason ? { ...entry, reason } : entry;
     }
   } catch {
-    // It is reported below.
+    // A line that does not parse is reported like any other damaged one.
   }
   throw new AuthError("state_damaged", "the history has a damaged line");
 }
