@@ -13,8 +13,10 @@ import {
 import { type StoreName, Tenants } from "./policies.ts";
 import { addAll, type Style, Tenant } from "./tenant.ts";
 
-const LIST_ROUNDS = 31;
-const CHANGE_ROUNDS = 15;
+/** On a folder, a program searches the text many times before it builds an index. */
+const WARM_UP_TENANTS = 20;
+const LIST_ROUNDS = 21;
+const CHANGE_ROUNDS = 11;
 /** On a folder, each change copies the whole file. */
 const FOLDER_CHANGE_ROUNDS = 3;
 /** The most that ten times the tenants may cost. */
@@ -74,17 +76,14 @@ async function columnFor(
     column.set(row, `${round(many)}, ${ratio(many / few, most)}`);
   };
 
-  setCell(
-    "The first whichObjects, with its indexing",
-    sides.map(({ auth, tenants }) =>
-      timeQuery(auth, readableObjects(tenants.tenant(0), style))
-    ),
-  );
+  const warmUps = sides.map(warmUp);
+  setCell("The warm-up, which builds the indexes", warmUps.map(sum));
+  setCell("Its longest call", warmUps.map((all) => Math.max(...all)));
 
   // Each round asks about another tenant. Both sides go through equally many,
   // so that they come back to one, and find its rows cached, equally often.
   const cycle = sides[0].tenants.count;
-  let turns = 1;
+  let turns = WARM_UP_TENANTS;
   const measure = async (
     rounds: number,
     time: (auth: Auth, tenant: Tenant) => Promise<number>,
@@ -116,6 +115,17 @@ async function columnFor(
     setCell(row, medians, isFolder ? undefined : MOST_GROWTH);
   }
   return column;
+}
+
+/** The milliseconds of every query, for each of the first tenants. */
+function warmUp({ auth, tenants }: Side): number[] {
+  return times(WARM_UP_TENANTS, (turn) => tenants.tenant(turn))
+    .flatMap((tenant) => Object.values(queriesOn(tenant, tenants.style)))
+    .map((query) => timeQuery(auth, query));
+}
+
+function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value);
 }
 
 /** Creating and deleting a tenant of 119 users and 712 documents. */
@@ -164,7 +174,7 @@ async function afterOthersWrite(
   const { style } = tenants;
   const dir = workloads.copy(tenants.dir);
   using auth = Auth.open(dir);
-  timeQuery(auth, readableObjects(tenants.tenant(0), style));
+  warmUp({ auth, tenants });
   const writes: number[] = [];
   const lists: number[] = [];
   for (let turn = 1; turn <= 9; turn++) {

@@ -138,7 +138,9 @@ function play(ports: number[], mix: Exchange[]): Promise<Outcome[]> {
   const start = performance.now();
   return Promise.all(mix.map(async ({ request, answer }, at) => {
     const due = start + at * 1000 / PER_SECOND;
-    await new Promise((wake) => setTimeout(wake, due - performance.now()));
+    const wait = Math.max(0, due - performance.now());
+    await new Promise((wake) => setTimeout(wake, wait));
+    // A timer may fire a little early.
     const sent = Math.min(due, performance.now());
     const given = await send(ports[at % ports.length], request);
     const ms = performance.now() - sent;
