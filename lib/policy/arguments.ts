@@ -37,9 +37,25 @@ export function requireNoEnd(extra: EndOptions | undefined): void {
 
 /** Whether the options ask for a recursive removal. */
 export function isRecursive(options: RemoveOptions | undefined): boolean {
-  const { recursive = false } = optionsOf(options, ["recursive"]);
+  const { recursive = false } = optionsOf(withoutIndex(options), ["recursive"]);
   if (typeof recursive === "boolean") return recursive;
   throw invalid("recursive must be true or false");
+}
+
+/** Refuses `recursive` where a method takes no such option, and would ignore it. */
+export function requireNotRecursive(extra: RemoveOptions | undefined): void {
+  if (!extra?.recursive) return;
+  throw invalid(
+    "only removeObject, removeDomain, revokeAll and unsetDomain can be recursive",
+  );
+}
+
+/**
+ * A method that is handed to `forEach` or `map` gets an index in place of options.
+ * That is also why such a method has an overload without them.
+ */
+function withoutIndex<Options>(options: Options): Options | undefined {
+  return typeof options === "number" ? undefined : options;
 }
 
 /** The options of a list, which may have these keys. */
@@ -47,7 +63,7 @@ export function pageIn(
   options: ObjectOptions | undefined,
   keys: (keyof ObjectOptions)[],
 ): ObjectOptions {
-  const { limit, after, within } = optionsOf(options, keys);
+  const { limit, after, within } = optionsOf(withoutIndex(options), keys);
   if (limit !== undefined && !(Number.isSafeInteger(limit) && limit >= 0)) {
     throw invalid("limit must be a whole number");
   }
@@ -74,7 +90,7 @@ export function requireFact(fact: Fact): Fact {
   return fact;
 }
 
-/** Refuses a question for facts that could only ever have an empty answer. */
+/** Refuses a misspelt question for facts, which would get an empty answer. */
 export function requireQuery(
   kind: string,
   naming: [Entity, string[]] | undefined,

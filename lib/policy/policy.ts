@@ -10,6 +10,7 @@ import {
   requireFunction,
   requireNamed,
   requireNoEnd,
+  requireNotRecursive,
 } from "./arguments.ts";
 import { Resolver } from "./check/resolver.ts";
 import { Lease } from "./lease.ts";
@@ -167,9 +168,12 @@ export class Policy<Operations extends string = string>
   }
 
   /**
-   * Undoes one {@link setDomain}. With `recursive`, it also takes the user out of
-   * every domain nested in this one, and fails only if the user was in none.
+   * With `recursive`, it also takes the user out of every domain nested in this
+   * one, and fails only if the user was in none.
    */
+  unsetDomain(user: string, domain: string, options?: RemoveOptions): void;
+  /** Undoes one {@link setDomain}. */
+  unsetDomain(user: string, domain: string): void;
   unsetDomain(user: string, domain: string, options?: RemoveOptions): void {
     if (isRecursive(options)) {
       this.#edit((editor) => editor.leaveTree(user, domain));
@@ -228,6 +232,7 @@ export class Policy<Operations extends string = string>
 
   /** Undoes one {@link grant}. */
   revoke(operation: Operation<Operations>, user: string, object: string): void {
+    requireNotRecursive(arguments[3]);
     this.remove(rule("grant", operation, user, object));
   }
 
@@ -247,6 +252,7 @@ export class Policy<Operations extends string = string>
     domain: string,
     object: string,
   ): void {
+    requireNotRecursive(arguments[3]);
     this.remove(rule("share", operation, domain, object));
   }
 
@@ -265,11 +271,13 @@ export class Policy<Operations extends string = string>
     this.remove({ kind: "user", names: [user] });
   }
 
+  /** With `recursive`, it also removes all that is nested only in what is removed. */
+  removeObject(object: string, options?: RemoveOptions): void;
   /**
    * Removes the object's grants, shares, types by name and links to its folders.
-   * Patterns stay. One that contains others fails with `not_empty`, unless
-   * `recursive` removes all that is nested only in what is removed.
+   * Patterns stay. One that contains others fails with `not_empty`.
    */
+  removeObject(object: string): void;
   removeObject(object: string, options?: RemoveOptions): void {
     if (isRecursive(options)) {
       this.#edit((editor) => editor.removeTree("object", object));
@@ -278,10 +286,10 @@ export class Policy<Operations extends string = string>
     }
   }
 
-  /**
-   * Removes the domain and all that names it, its denials too. With `recursive`,
-   * also the domains that are nested only in what is removed.
-   */
+  /** With `recursive`, it also removes the domains nested only in what is removed. */
+  removeDomain(domain: string, options?: RemoveOptions): void;
+  /** Removes the domain and all that names it, its denials too. */
+  removeDomain(domain: string): void;
   removeDomain(domain: string, options?: RemoveOptions): void {
     if (isRecursive(options)) {
       this.#edit((editor) => editor.removeTree("domain", domain));
@@ -292,6 +300,7 @@ export class Policy<Operations extends string = string>
 
   /** Removes the type and all that names it, its denials too. */
   removeType(type: string): void {
+    requireNotRecursive(arguments[1]);
     this.remove({ kind: "type", names: [type] });
   }
 

@@ -222,7 +222,14 @@ export class PolicyView<Operations extends string = string> {
     return this.#items("pattern");
   }
 
-  /** Each user for whom {@link canAccess} says yes, or one page of them. */
+  /** One page of the users for whom {@link canAccess} says yes. */
+  whichUsers(
+    operation: Operations,
+    object: string,
+    options?: PageOptions,
+  ): string[];
+  /** Each user for whom {@link canAccess} says yes. */
+  whichUsers(operation: Operations, object: string): string[];
   whichUsers(
     operation: Operations,
     object: string,
@@ -232,7 +239,14 @@ export class PolicyView<Operations extends string = string> {
     return usersAllowed(this.#lease.open(), operation, object, page);
   }
 
-  /** Each known object for which {@link canAccess} says yes, or one page of them. */
+  /** One page of the known objects for which {@link canAccess} says yes. */
+  whichObjects(
+    operation: Operations,
+    user: string,
+    options?: ObjectOptions,
+  ): string[];
+  /** Each known object for which {@link canAccess} says yes. */
+  whichObjects(operation: Operations, user: string): string[];
   whichObjects(
     operation: Operations,
     user: string,

@@ -53,6 +53,7 @@ onEveryStore(
       ["invalid_argument", "rename", "operation", "read", "view"],
       ["invalid_argument", "removeObject", "finance", { recursive: "false" }],
       ["invalid_argument", "removeDomain", "staff", { recursve: true }],
+      ["invalid_argument", "revoke", "viewer", "ann", "acme", recursive],
       ["invalid_argument", "nestObject", "a", "b", { until: new Date() }],
       ["invalid_argument", "whichObjects", "read", "ann", { limit: -1 }],
       ["invalid_argument", "whichObjects", "read", "ann", { limit: "5" }],
@@ -124,6 +125,20 @@ Deno.test("nesting in many folders at every level has no cost for each path", as
   assert(!auth.canAccess("delete", "ann", "b200"));
   using view = auth.snapshot();
   assertEquals(view.whichObjects("read", "ann").length, 401);
+});
+
+Deno.test("methods that gained options can still be handed to forEach and map", async () => {
+  using auth = Auth.inMemory();
+  await auth.update((policy) => {
+    acme(policy);
+    assertEquals(["acme"].map(policy.whichUsers.bind(policy, "read")), [[
+      "ann",
+    ]]);
+    ["accountants"].forEach(policy.unsetDomain.bind(policy, "bo"));
+    policy.listDomains().forEach(policy.removeDomain, policy);
+    ["budget", "finance", "acme"].forEach(policy.removeObject, policy);
+    assertEquals([policy.listDomains(), policy.listObjects()], [[], []]);
+  });
 });
 
 /** A table that counts the rows that it gives out. */
@@ -242,6 +257,7 @@ Deno.test("a chain ten times as long has ten times the rows read", () => {
   };
   const asks = [
     (view) => assert(view.canAccess("p0", "ann", "o0")),
+    (view) => view.preview((policy) => policy.revoke("owner", "ann", "root")),
     (view) => assert(view.explain("p0", "ann", "o0").allowed),
     (view) => assert(view.whichObjects("p0", "ann").length > 100),
     (view) =>

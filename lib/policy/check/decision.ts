@@ -44,8 +44,11 @@ export interface Target {
 /** The kinds of rule that let a user in. */
 export type Allowing = Exclude<KindOf<"rule">, "denial">;
 
+/** The kinds of fact that keep a user out. */
+export type Obstacle = "denial" | "suspension";
+
 /** The kind of fact that decides a check. Without one, the answer is no. */
-export type Verdict = KindOf<"rule"> | "suspension" | undefined;
+export type Verdict = Allowing | Obstacle | undefined;
 
 /**
  * A check is allowed when the user is not suspended, no denial applies, and a
@@ -68,6 +71,11 @@ export function decide(
   if (isShared(domains, summary, operations, target)) return "share";
   if (isGranted(user, operations, target)) return "grant";
   return undefined;
+}
+
+/** The verdict on a target, from those on two parts of it. What forbids wins. */
+export function together(a: Verdict, b: Verdict): Verdict {
+  return a === undefined || isAllowed(a) ? b ?? a : a;
 }
 
 /** Whether the verdict lets the user in. */

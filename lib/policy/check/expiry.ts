@@ -20,6 +20,21 @@ export function rowHasEnds(row: AnyRow | undefined): boolean {
   return false;
 }
 
+/** Whether a row of names or of rules has a fact that has not expired. */
+export function hasUnexpired(
+  row: AnyRow | undefined,
+  clock: { now: number },
+): boolean {
+  if (!row || typeof row !== "object") return false;
+  if (isRules(row)) {
+    return Iterator.from(row).some(([, names]) => hasUnexpired(names, clock));
+  }
+  return row.values().some((name) => {
+    const end = row.ends?.get(name);
+    return end === undefined || end > clock.now;
+  });
+}
+
 /** A moment, and for how long what was read at it stays true. */
 export class Clock {
   #now: number | undefined;

@@ -88,6 +88,7 @@ class Pattern {
     if (this.#rest === "") return name === this.prefix;
     if (!name.startsWith(this.prefix)) return false;
     if (!forDenial && hasDotSegment(name)) return false;
+    if (this.#rest === "**") return true;
     const steps = this.#steps ??= stepsOf(this.#rest);
 
     // `fits[n]` says that the first n steps match what has been read of the name.

@@ -11,7 +11,7 @@ import {
   type Table,
 } from "../model/table.ts";
 import type { RuleRow, Subject, Target, Verdict } from "./decision.ts";
-import { decide, isAllowed } from "./decision.ts";
+import { decide, isAllowed, together } from "./decision.ts";
 import { Clock } from "./expiry.ts";
 import { above, type Reach } from "./nesting.ts";
 import { matcherFor } from "./pattern_table.ts";
@@ -94,6 +94,32 @@ export class Resolver {
   /** Whether the user may do the operation on the object. */
   allows(operation: Asked, user: string, object: string): boolean {
     return isAllowed(this.decide(operation, user, object));
+  }
+
+  /**
+   * As {@link allows}, for one list of objects. It decides once for each folder, so
+   * a list takes no longer for being deep.
+   */
+  allowsEach(operation: string, user: string): (object: string) => boolean {
+    const operations = this.operationsOf(operation);
+    if (!operations || !isName(user)) return () => false;
+    const subject = this.#subjectOf(user);
+    const verdicts = new Map<Target, Verdict>();
+    return (object) => {
+      const undecided = [];
+      let at: Target | undefined = this.#targetOf(object);
+      for (; at && !verdicts.has(at); at = at.next) undecided.push(at);
+      let verdict = at && verdicts.get(at);
+      for (const entry of undecided.reverse()) {
+        const own = decide(operations, user, subject, {
+          ...entry,
+          next: undefined,
+        });
+        verdict = together(own, verdict);
+        verdicts.set(entry, verdict);
+      }
+      return isAllowed(verdict);
+    };
   }
 
   /** The operation and all that it is nested in; nothing if it cannot be a name. */
@@ -222,10 +248,12 @@ export class Resolver {
   #resolveObject(object: string): Target {
     if (!isName(object)) return NOTHING;
     const path = [object];
+    let copies = 0;
     let target: Target | undefined;
     for (let parents = this.tables.parents.get(object); parents;) {
       if (parents.size > 1) {
         target = this.#joinTargets(parents);
+        for (let at: Target | undefined = target; at; at = at.next) copies++;
         break;
       }
       const parent = parents.values().next().value!;
@@ -241,8 +269,9 @@ export class Resolver {
     for (const name of path.reverse()) {
       const own = this.#ownTarget(name, target);
       target = own ?? target ?? NOTHING;
-      const items = own ? own.deniable.length + 2 : 0;
+      const items = 2 * copies + (own ? own.deniable.length + 2 : 0);
       this.#objects.keep(name, target, bytesOf(name, items));
+      copies = 0;
     }
     return target!;
   }

@@ -6,6 +6,7 @@ import { AuthError } from "../../error.ts";
 import { encodeValue } from "../../state_file/row.ts";
 import { requireGiven, requireName } from "../../text/names.ts";
 import { show } from "../../text/strings.ts";
+import { hasUnexpired } from "../check/expiry.ts";
 import { onlyBelow, within } from "../check/nesting.ts";
 import { requirePattern } from "../check/pattern.ts";
 import { requireNoCycle } from "./cycles.ts";
@@ -28,7 +29,7 @@ import {
   lookUp,
 } from "./find.ts";
 import type { Overlay } from "./overlay.ts";
-import { holding, type Names, type Table } from "./table.ts";
+import { mentioning, type Names, type Table } from "./table.ts";
 import { erase, insert } from "./write.ts";
 
 /** What has a name of its own, which can be removed or renamed. */
@@ -113,10 +114,12 @@ export class Editor {
     requireGiven("object", object);
     this.#requireName("user", user);
     this.#requireName("object", object);
-    const grants = recursive
-      ? this.#grantsWithin(user, object)
-      : factsNaming(this.#draft, "grant", "object", new Set([object]));
-    this.#erase(grants.filter(({ names }) => names[1] === user));
+    const ofUser = { place: 1, names: new Set([user]) };
+    this.#erase(
+      recursive
+        ? this.#grantsWithin(user, object)
+        : factsIn("grant", [[object, this.#draft.grants.get(object)]], ofUser),
+    );
   }
 
   /** Nests the object in `outer`, and in nothing else. */
@@ -222,16 +225,15 @@ export class Editor {
     if (entity !== "object") {
       return this.#holds({ kind: entity, names: [name] });
     }
-    const hasOwnFacts = OBJECT_KINDS.some((kind) => {
-      const row = this.#draft[KINDS[kind].table].get(name);
-      return factsIn(kind, [[name, row]])
-        .some((fact) => !isExpired(fact, this.#clock));
-    });
+    const hasOwnFacts = OBJECT_KINDS.some((kind) =>
+      hasUnexpired(this.#draft[KINDS[kind].table].get(name), this.#clock)
+    );
     return hasOwnFacts || this.#containsOthers(name);
   }
 
   #containsOthers(object: string): boolean {
-    return holding(this.#draft.parents, new Set([object])).length > 0;
+    const rows = mentioning(this.#draft.parents, new Set([object]));
+    return Iterator.from(rows).some(([, folders]) => folders.has(object));
   }
 
   #require(fact: Fact): void {

@@ -50,11 +50,16 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
     return this.#rows.get(name);
   }
 
-  /** Replaces a row, or deletes it. Call it again if the row changes in place. */
+  /** Replaces a row, or deletes it. */
   set(name: string, row: Row | undefined): void {
     this.#changes.set(name, row);
     this.#index?.behindOn.add(name);
     this.#patterns?.changed.add(name);
+  }
+
+  /** To be called when a changed row gets a member in place, perhaps for an operation. */
+  noteMember(name: string, member: string, operation?: string): void {
+    this.#index?.rows.add(name, member, operation);
   }
 
   [Symbol.iterator](): Iterator<[string, Row]> {

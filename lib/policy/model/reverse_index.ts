@@ -38,6 +38,14 @@ export class ReverseIndex {
     }
   }
 
+  /** Follows the addition of one member to a row, perhaps for an operation. */
+  add(name: string, member: string, operation?: string): void {
+    this.#add(member, name);
+    if (operation === undefined) return;
+    this.#add(operation, name);
+    this.operations.add(operation);
+  }
+
   /** The names of the rows in which one of the members occurs. */
   mentioning(members: Iterable<string>): ReadonlySet<string> {
     const lists: (string | Set<string>)[] = [];

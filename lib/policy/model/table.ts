@@ -46,7 +46,7 @@ export interface Table<Row> extends Iterable<[string, Row]> {
    * and each of them once.
    */
   mentioning?(names: Names): Iterable<[string, Row]>;
-  /** The result of {@link holding}, where it can be had without reading a row. */
+  /** Exactly the names of the rows with one of the members, if an index has them. */
   holding?(members: Names): Iterable<string> | undefined;
   /**
    * At least the rows whose own name, or one of whose members, starts with one

@@ -24,6 +24,7 @@ export function insert(draft: Draft, { kind, names, until }: Fact): void {
     ? getOrInsert(ownRow(rows, key, copyRules), names[0]!, () => new Set())
     : ownRow(rows, key, copyNames);
   members.add(member);
+  rows.noteMember(key, member, isRule(kind) ? names[0] : undefined);
   setEnd(members, member, until);
 }
 
@@ -60,7 +61,9 @@ function ownRow<Own extends AnyRow>(
   name: string,
   copy: (row?: AnyRow) => Own,
 ): Own {
-  const own = rows.changes.get(name) as Own | undefined ?? copy(rows.get(name));
+  const changed = rows.changes.get(name) as Own | undefined;
+  if (changed) return changed;
+  const own = copy(rows.get(name));
   rows.set(name, own);
   return own;
 }

@@ -4,7 +4,7 @@
  */
 import { isName } from "../../text/names.ts";
 import { compare, sorted } from "../../text/strings.ts";
-import { type Allowing, isAllowed } from "../check/decision.ts";
+import { type Allowing, isAllowed, type Obstacle } from "../check/decision.ts";
 import { below } from "../check/nesting.ts";
 import { OTHER_OPERATION, type Resolver } from "../check/resolver.ts";
 import { holding } from "../model/table.ts";
@@ -39,11 +39,25 @@ export function usersAllowed(
   object: string,
   options: PageOptions,
 ): string[] {
-  const { domains, memberships } = resolver.tables;
+  const { denials, domains, memberships, suspended } = resolver.tables;
   const { right, share, grant } = holdersOf(resolver, operation, object);
   const members = holding(memberships, below(domains, [...right, ...share]));
   const candidates = new Set([...members, ...grant]);
-  const allows = (user: string) => resolver.allows(operation, user, object);
+  // Resolving a user takes as long as the domains are deep. So the resolver is
+  // asked only where something could keep a holder out.
+  const isDeniable = rowsHolding(
+    denials,
+    resolver.typesOf(object, true),
+    covering(resolver, operation),
+  ).length > 0;
+  const allows = (user: string): boolean => {
+    const obstacles: Record<Obstacle, boolean> = {
+      denial: isDeniable,
+      suspension: suspended.get(user) === true,
+    };
+    const isInDoubt = Object.values(obstacles).includes(true);
+    return !isInDoubt || resolver.allows(operation, user, object);
+  };
   return pageOf(candidates, allows, options);
 }
 
@@ -60,8 +74,7 @@ export function objectsAllowed(
     : [within];
   const candidates = below(resolver.tables.parents, outermost);
   if (within !== undefined) candidates.delete(within);
-  const allows = (object: string) => resolver.allows(operation, user, object);
-  return pageOf(candidates, allows, options);
+  return pageOf(candidates, resolver.allowsEach(operation, user), options);
 }
 
 /** The known objects that one of the user's rights, shares or grants is on. */

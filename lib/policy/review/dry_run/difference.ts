@@ -19,6 +19,8 @@ export class Difference {
   /** Roles and folders that have something in them only here. */
   readonly roles = new Set<string>();
   readonly folders = new Set<string>();
+  /** Operations that are in a role only here. */
+  readonly operations = new Set<string>();
   readonly rules: Fact[] = [];
   /** The objects that any of the facts names. */
   readonly namedObjects = new Set<string>();
@@ -65,7 +67,10 @@ const EFFECTS: Record<FactKind, Effect> = {
   suspension: (found, [user]) => found.users.add(user),
   domainNesting: (found, [inner]) => found.domains.add(inner),
   typeNesting: (found, [inner]) => found.types.add(inner),
-  operationNesting: (found, [, role]) => found.roles.add(role),
+  operationNesting: (found, [inner, role]) => {
+    found.operations.add(inner);
+    found.roles.add(role);
+  },
   objectNesting: (found, [inner, folder]) => {
     found.objects.add(inner);
     found.folders.add(folder);

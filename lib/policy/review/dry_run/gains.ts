@@ -1,6 +1,6 @@
 import { getOrInsert } from "../../../collections/maps.ts";
 import { sorted } from "../../../text/strings.ts";
-import { below } from "../../check/nesting.ts";
+import { above, below, childrenTowards } from "../../check/nesting.ts";
 import { type Asked, OTHER_OPERATION } from "../../check/resolver.ts";
 import type { Fact } from "../../model/facts.ts";
 import { factsNaming } from "../../model/find.ts";
@@ -37,9 +37,12 @@ export class Gains {
   readonly #denials: TypeLeads;
   readonly #shares: ObjectLeads;
   readonly #grants: ObjectLeads;
-  /** All the grants of the users who may have been kept out by something. */
+  /** All the grants of the users who may be rid of a denial or a suspension. */
   readonly #grantsOfFreed: Map<string, Fact[]>;
   readonly #common = new Map<object, Map<object, CommonTurns>>();
+  /** The ways down to the operations that are in a role only in `to`. */
+  readonly #towardsIncluded: Map<string, string[]>;
+  readonly #outermost = new Map<string, string[]>();
   /** At least the users who gain anything. */
   readonly users: Set<string>;
 
@@ -50,6 +53,10 @@ export class Gains {
     this.#denials = new TypeLeads(from, to, onlyFrom, "denial");
     this.#shares = new ObjectLeads(to, onlyTo, "share");
     this.#grants = new ObjectLeads(to, onlyTo, "grant");
+    this.#towardsIncluded = childrenTowards(
+      to.tables.operations,
+      onlyTo.operations,
+    );
     const freed = usersOf(from, this.#denials.domains).union(onlyFrom.users);
     this.#grantsOfFreed = byHolder(
       factsNaming(to.tables, "grant", "user", freed),
@@ -73,9 +80,8 @@ export class Gains {
       this.#to.allows(operation, user, object) &&
       !this.#from.allows(operation, user, object);
     const common = this.#commonTurnsFor(user);
-    const grants = this.#grants.leadsFor(user, this.#grantsOfFreed.get(user));
     return common.objects.find(isGain) ??
-      this.#checksOn(user, grants, this.#to).find(isGain) ??
+      this.#checksOnGrants(user).find(isGain) ??
       common.patterns.find(isGain);
   }
 
@@ -102,52 +108,86 @@ export class Gains {
   }
 
   *#checksOnObjects(user: string): Generator<Turn> {
-    const [from, to] = [this.#from, this.#to];
-    yield* this.#checksOn(user, this.#rights.leadsFor(user, "objects"), to);
-    yield* this.#checksOn(user, this.#denials.leadsFor(user, "objects"), from);
-    const before = new Set(from.domainsOf(user));
-    for (const domain of to.domainsOf(user)) {
-      const all = before.has(domain) ? undefined : to.sharesWith(domain);
-      yield* this.#checksOn(user, this.#shares.leadsFor(domain, all), to);
+    const rights = this.#rights.leadsFor(user, "objects");
+    yield* this.#checksOn(user, rights, this.#outermostIn);
+    const denials = this.#denials.leadsFor(user, "objects");
+    yield* this.#checksOn(user, denials, this.#deniedIn);
+    const before = new Set(this.#from.domainsOf(user));
+    for (const domain of this.#to.domainsOf(user)) {
+      const shares = before.has(domain)
+        ? this.#shares.leadsFor(domain)
+        : this.#shares.leadsFor(domain, this.#to.sharesWith(domain));
+      yield* this.#checksOn(user, shares, this.#outermostIn);
+    }
+  }
+
+  *#checksOnGrants(user: string): Generator<Turn> {
+    const to = this.#to;
+    const all = this.#grantsOfFreed.get(user);
+    yield* this.#checksOn(
+      user,
+      this.#grants.leadsFor(user, all),
+      this.#outermostIn,
+    );
+    // A denial may have been lifted on just a part of what a grant covers.
+    for (const { names } of all ?? []) {
+      const [operation, , folder] = names as [string, string, string];
+      if (to.decide(operation, user, folder) === "denial") continue;
+      const lead = { operation, names: to.objectsIn(folder) };
+      yield* this.#checksOn(user, [lead], (role) => to.operationsUnder(role));
     }
   }
 
   *#checksOnPatterns(user: string): Generator<Turn> {
     let neighbours: Neighbours | undefined;
-    const sides = [[this.#rights, this.#to], [
-      this.#denials,
-      this.#from,
-    ]] as const;
-    for (const [leads, side] of sides) {
+    const sources = [
+      [this.#rights, this.#outermostIn],
+      [this.#denials, this.#deniedIn],
+    ] as const;
+    for (const [leads, operationsIn] of sources) {
       for (const { operation, names } of leads.leadsFor(user, "patterns")) {
         for (const pattern of names) {
           neighbours ??= new Neighbours(this.#patternsAround(user));
-          const samples = samplesOf(pattern, neighbours.of(pattern));
-          const checks = this.#checksOn(
-            user,
-            [{ operation, names: samples }],
-            side,
-          );
+          const lead = {
+            operation,
+            names: samplesOf(pattern, neighbours.of(pattern)),
+          };
+          const checks = this.#checksOn(user, [lead], operationsIn);
           yield* checks.map((check) => ({ ...check, pattern }));
         }
       }
     }
   }
 
-  /** The checks that the leads stand for. `side` says what their roles include. */
-  *#checksOn(user: string, leads: Iterable<Lead>, side: Side): Generator<Turn> {
+  /** The checks that the leads stand for, with some operations for each role. */
+  *#checksOn(
+    user: string,
+    leads: Iterable<Lead>,
+    operationsIn: (role: string) => string[],
+  ): Generator<Turn> {
     for (const lead of leads) {
       for (const object of lead.names) {
         const operations = lead.operation === ALL
-          ? this.#tellingOperations(user, object)
-          : side.operationsUnder(lead.operation);
+          ? this.#distinctOperations(user, object)
+          : operationsIn(lead.operation);
         for (const operation of operations) yield { operation, object };
       }
     }
   }
 
+  /** For a rule that allows: its role, and the operations that are newly in it. */
+  readonly #outermostIn = (role: string): string[] =>
+    getOrInsert(this.#outermost, role, () => {
+      const inner = [...above(this.#towardsIncluded, [role]).keys()].slice(1);
+      return [role, ...sorted(inner)];
+    });
+
+  /** For a lifted denial: all that it covered, since any of it may be allowed. */
+  readonly #deniedIn = (role: string): string[] =>
+    this.#from.operationsUnder(role);
+
   /** The operations that may be treated differently, and one for all the others. */
-  *#tellingOperations(user: string, object: string): Generator<Asked> {
+  *#distinctOperations(user: string, object: string): Generator<Asked> {
     const named = new Set(
       [this.#from, this.#to].flatMap((side) =>
         [...operationsAround(side, user, object)]

@@ -120,26 +120,24 @@ export class TypeLeads {
   }
 }
 
-/** Where shares, or grants, may apply `here` and not on the other side. */
+/**
+ * Where shares, or grants, may apply `here` and not on the other side. A lead
+ * names only the outermost objects concerned. Whoever gains on something inside
+ * one gains on that object too, unless a denial was lifted, which has its own leads.
+ */
 export class ObjectLeads {
-  readonly #here: Side;
   /** By domain or user, the rules that are new or wider here. */
   readonly #rules: Map<string, Fact[]>;
   /** Likewise, the rules that reach more objects here, through a folder. */
   readonly #inherited: Map<string, Fact[]>;
-  /** The ways down to the objects that have a folder only here, and all inside them. */
+  /** The ways down to the objects that are in a folder only here. */
   readonly #towardsMoved: Map<string, string[]>;
 
   constructor(here: Side, found: Difference, kind: "share" | "grant") {
-    this.#here = here;
     this.#rules = byHolder(found.rulesOf(kind));
     this.#inherited = byHolder(found.inheritedRulesOf(kind));
     const moved = this.#inherited.size > 0 ? found.objects : [];
-    const { tables } = here;
-    this.#towardsMoved = childrenTowards(
-      tables.parents,
-      withHeirs(tables, moved),
-    );
+    this.#towardsMoved = childrenTowards(here.tables.parents, moved);
   }
 
   /** The domains or users whom it may concern. */
@@ -147,12 +145,14 @@ export class ObjectLeads {
     return [...this.#rules.keys(), ...this.#inherited.keys()];
   }
 
-  /** The leads for one holder. With `all`, for those rules in place of the new ones. */
-  *leadsFor(holder: string, all?: Fact[]): Generator<Lead> {
-    for (const { names } of all ?? this.#rules.get(holder) ?? []) {
-      yield { operation: names[0]!, names: this.#here.objectsIn(names[2]!) };
+  /** The leads for one holder. `rules` are those that are new to the user. */
+  *leadsFor(
+    holder: string,
+    rules: Fact[] = this.#rules.get(holder) ?? [],
+  ): Generator<Lead> {
+    for (const { names } of rules) {
+      yield { operation: names[0]!, names: [names[2]!] };
     }
-    if (all) return;
     for (const { names } of this.#inherited.get(holder) ?? []) {
       const objects = above(this.#towardsMoved, [names[2]!]).keys();
       yield { operation: names[0]!, names: sorted(objects) };

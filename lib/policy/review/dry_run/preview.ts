@@ -1,8 +1,17 @@
 /**
  * Whose answers a change would turn. It looks only where a changed fact could
- * matter, and once for all users with the same domains.
+ * matter. For `AddAccess read staff docs`:
+ *
+ * 1. difference.ts finds the facts that only one side has: here, that right.
+ * 2. leads.ts turns those into checks worth making: `read` on the objects and
+ *    patterns of `docs`, for the users of `staff`.
+ * 3. gains.ts asks both sides about them, and keeps each user's first check that
+ *    is allowed afterwards and was not before.
+ *
+ * What a user loses is what the reverse change would gain.
  */
 import { sorted } from "../../../text/strings.ts";
+import { Clock } from "../../check/expiry.ts";
 import { OTHER_OPERATION } from "../../check/resolver.ts";
 import { commandsFor } from "../../model/changes.ts";
 import { type Draft, draftOf } from "../../model/draft.ts";
@@ -38,13 +47,13 @@ export interface Preview {
 export function previewOf(stored: Tables, draft: Draft, now: number): Preview {
   // A draft reads a slow table whole once it has been asked for many rows.
   const base = draftOf(stored);
-  const before = new Side(base, now);
-  const after = new Side(draft, now);
-  const removed = new Difference(before.tables, after.tables, draft);
-  const added = new Difference(after.tables, before.tables, draft);
+  const tablesBefore = new Clock(now).tablesOf(base);
+  const tablesAfter = new Clock(now).tablesOf(draft);
+  const removed = new Difference(tablesBefore, tablesAfter, draft);
+  const added = new Difference(tablesAfter, tablesBefore, draft);
   const touched = removed.namedObjects.union(added.namedObjects);
-  before.touched = touched;
-  after.touched = touched;
+  const before = new Side(base, now, touched);
+  const after = new Side(draft, now, touched);
   return {
     changes: commandsFor(base, draft),
     gains: examplesOf(new Gains(before, after, removed, added)),

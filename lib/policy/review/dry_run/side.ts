@@ -13,13 +13,14 @@ import { knownOperations, objectsOf } from "../known.ts";
  */
 export class Side extends Resolver {
   /** The objects that a changed fact names. The other side alone may know them. */
-  touched: ReadonlySet<string> = new Set();
+  readonly touched: ReadonlySet<string>;
   #touchedByType: Map<string, string[]> | undefined;
   #knownOperations: string[] | undefined;
   readonly #lists = new Map<string, unknown[]>();
 
-  constructor(stored: Tables, now: number) {
+  constructor(stored: Tables, now: number, touched: ReadonlySet<string>) {
     super(stored, now);
+    this.touched = touched;
   }
 
   get knownOperations(): string[] {

@@ -65,12 +65,15 @@ export class Survey {
     return this.#usersByDomain.get(domain) ?? [];
   }
 
-  /** The type's known objects, and then samples that stand for its patterns' matches. */
+  /**
+   * The known objects that have the type themselves, and then samples of the matches of
+   * its patterns. What is nested in those objects is left out.
+   */
   *objectsWith(type: string): Generator<string> {
     const { patterns, types } = this.tables;
     this.#objectsByType ??= groups(
       this.names.object,
-      (object) => this.resolver.typesOf(object),
+      (object) => above(types, this.resolver.ownTypesOf(object, false)).keys(),
     );
     yield* this.#objectsByType.get(type) ?? [];
     this.#patternsByType ??= groups(

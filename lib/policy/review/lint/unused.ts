@@ -89,7 +89,7 @@ function cutsInto(survey: Survey, { names }: Fact, rules: Fact[]): boolean {
   if (rules.length === 0) return false;
   const { resolver, tables } = survey;
   const users = survey.usersIn(names[1]!);
-  const objects = [...survey.objectsWith(names[2]!)];
+  const objects = [...below(tables.parents, survey.objectsWith(names[2]!))];
   const reached: Record<string, ReadonlySetLike<string>> = {
     user: new Set(users),
     domain: new Set(users.flatMap((user) => resolver.domainsOf(user))),
