@@ -63,13 +63,13 @@ export class Base {
     return (await import(this.moduleUrl("lib/mod.ts"))).Auth;
   }
 
-  /** Keeps a row for the report. BASE's figure is NaN if it cannot do this. */
+  /** Keeps a row for the report. BASE has no figure for what it cannot do. */
   record(
     name: string,
-    figures: [base: number, own: number],
+    [base = NaN, own]: [base: number | undefined, own: number],
     most: number = TOLERANCE,
   ): void {
-    this.#rows.push(comparison(name, figures, most));
+    this.#rows.push(comparison(name, [base, own], most));
   }
 
   /** Prints the rows, if there are any. */
