@@ -7,7 +7,7 @@ import { afterWrite, liveChecks, patterns } from "./parts/checks.ts";
 import { growth } from "./parts/growth.ts";
 import { postgres } from "./parts/postgres.ts";
 import { rules } from "./parts/rules.ts";
-import { runtimes, startUp } from "./parts/runtimes.ts";
+import { runtimes } from "./parts/runtimes.ts";
 import { snapshotChecks } from "./parts/snapshot.ts";
 import { longHistory, writes } from "./parts/writes.ts";
 import { indexedCalls, memory } from "./tenants/indexes.ts";
@@ -36,7 +36,6 @@ export const PARTS: Record<string, Part> = {
   casbin: casbinImport,
   postgres,
   runtimes,
-  start: startUp,
   chains,
   sharing,
   "lists-sharing": (workloads) => scaling(workloads, "sharing"),

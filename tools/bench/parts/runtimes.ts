@@ -1,16 +1,12 @@
 /** The npm package on Node and Bun beside the library on Deno, at 100,000 users. */
 import { Auth, hashPassword } from "../../../lib/mod.ts";
 import { pinned, Project, RUNTIMES } from "../../../tests/support/package.ts";
-import { buildCommit } from "../base.ts";
-import { bareProgram } from "../contest.ts";
-import { type Call, costOf, inTurns, median, race, run } from "../measure.ts";
+import { type Call, costOf, inTurns, median, run } from "../measure.ts";
 import { comparison, round, table, withLimit } from "../report.ts";
-import { canAccess, type Workloads } from "../workloads.ts";
+import type { Workloads } from "../workloads.ts";
 
 /** Each round starts a new process, where the rows land elsewhere in memory. */
 const ROUNDS = 5;
-/** The last release that ran on Deno alone. */
-const DENO_ONLY = "df8b713";
 
 interface Runtime {
   name: string;
@@ -70,33 +66,6 @@ export async function runtimes(workloads: Workloads): Promise<void> {
       ];
     }),
   );
-}
-
-/** What a `CanAccess` call adds to an empty Deno, now and before the npm package. */
-export function startUp(workloads: Workloads): void {
-  const { dir, questions } = workloads.shape(1e5);
-  const release = buildCommit(DENO_ONLY, workloads.path("release"));
-  const own = canAccess({ dir, questions });
-  // Each build reads a state and an index that it wrote itself.
-  const theirs = workloads.copy(dir);
-  const released = canAccess({ dir: theirs, questions });
-  const program = `${release.dir}/auth`;
-  run({
-    command: [program, "--dir", theirs, "SetType", "a", "b"],
-    prints: "Success\n",
-  });
-  const empty = bareProgram(workloads, []);
-  const [least, before, now] = race(151, [
-    () => ({ command: empty, prints: "" }),
-    (round) => {
-      const { command, prints } = released(round);
-      return { command: command.with(0, program), prints };
-    },
-    own,
-  ]).map(({ ms }) => ms);
-  table(["Added to an empty Deno", DENO_ONLY, "Working tree", "Ratio"], [
-    comparison("CanAccess, ms", [before - least, now - least], 1.1),
-  ]);
 }
 
 /** Deno first, and then the others, all on one state. */
