@@ -16,7 +16,7 @@ import { addAll, type Style, Tenant } from "./tenant.ts";
 /** On a folder, a program searches the text many times before it builds an index. */
 const WARM_UP_TENANTS = 20;
 const LIST_ROUNDS = 21;
-const CHANGE_ROUNDS = 11;
+const CHANGE_ROUNDS = 15;
 /** On a folder, each change copies the whole file. */
 const FOLDER_CHANGE_ROUNDS = 3;
 /** The most that ten times the tenants may cost. */
@@ -174,7 +174,9 @@ async function afterOthersWrite(
   const { style } = tenants;
   const dir = workloads.copy(tenants.dir);
   using auth = Auth.open(dir);
-  warmUp({ auth, tenants });
+  for (let turn = 0; turn < WARM_UP_TENANTS; turn++) {
+    timeQuery(auth, readableObjects(tenants.tenant(turn), style));
+  }
   const writes: number[] = [];
   const lists: number[] = [];
   for (let turn = 1; turn <= 9; turn++) {
