@@ -9,8 +9,8 @@ output=$1
 # The program gives up the network as it starts, unless a database is named.
 flags='--allow-read --allow-write --allow-net --allow-sys=uid --no-prompt'
 flags="$flags --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,SSL_CERT_DIR,SSL_CERT_FILE,USER,HOME"
-# Most calls end before V8's baseline compiler, or a first collection, pays off.
-flags="$flags --v8-flags=--no-sparkplug,--min-semi-space-size=4"
+# Most calls end before V8's baseline compiler pays off.
+flags="$flags --v8-flags=--no-sparkplug"
 stage=.build/stage
 export NO_COLOR=1 DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
 
@@ -25,9 +25,12 @@ pack() {
   mkdir "$stage/$runtime"
   cp .build/deno "$stage/$runtime/deno"
   files=$(cd "$stage" && echo "$runtime"/* "$program"/*)
+  # Deno caches a module's code before any of it runs, so the cache would hold no
+  # function without --no-lazy. A compiled program has no cache, and stays lazy.
+  packed_flags=$flags,--no-lazy
   archive_line=$(($(wc -l <tools/launcher.sh) + 1))
   sed -e "s|@RUNTIME@|$runtime|; s|@PROGRAM@|$program|; s|@FILES@|$files|" \
-    -e "s|@ARCHIVE_LINE@|$archive_line|; s|@FLAGS@|$flags|" \
+    -e "s|@ARCHIVE_LINE@|$archive_line|; s|@FLAGS@|$packed_flags|" \
     tools/launcher.sh >"$stage/auth"
   tar -cf - -C "$stage" "$program" "$runtime" >>"$stage/auth"
   chmod 755 "$stage/auth"
@@ -60,9 +63,9 @@ trap 'rm -rf "$stage"' EXIT
 mkdir -p "$stage"
 # A few bundled files start much sooner than the many modules. A check loads only
 # main.js. pg is bundled apart, since it would make every call load Node's modules.
-# Only main.js is minified: --minify drops `using` from a variable that is read
-# once, so the rest would never release its locks.
-bundle main.ts --minify --external ./lib/cli/start.ts
+# Do not add --minify: it drops `using` from a variable that is read once, and
+# then a lock is never released.
+bundle main.ts --external ./lib/cli/start.ts
 bundle lib/cli/start.ts --code-splitting --external ../../runtime/pg.ts
 bundle lib/runtime/pg.ts
 # Before it starts, Deno reads every file that a dynamic import names as a plain

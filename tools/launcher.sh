@@ -71,14 +71,9 @@ unpack() (
       { sync "$scratch/$part"/*; mv "$scratch/$part" "$cache/"; }
     rm -rf "$scratch"
   done
-  # Fills Deno's code cache. Deno stores the code that has run by the time the
-  # program first waits, and only a write waits. The first call makes a state,
-  # so that the second takes the same path as later calls. Both skip main.js,
-  # whose import of start.js would be the first wait.
-  scratch=$(mktemp -d "$cache/unpacking.XXXXXX") || exit
-  (start --no-code-cache "$cache/$program/start.js" --dir "$scratch" SetType a t)
-  (start "$cache/$program/start.js" --dir "$scratch" SetType b t)
-  rm -rf "$scratch"
+  # Deno stores a module's compiled code only when the program next waits, which
+  # a check never does. This call waits for an import, and so fills the cache.
+  (start "$cache/$program/main.js" --version)
 ) >/dev/null 2>&1 </dev/null
 
 # Makes $1 the cache, unpacks into it if need be, and says whether it can be used.
