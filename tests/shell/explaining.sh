@@ -115,3 +115,12 @@ answers 1 'Error: access denied' \
   'To allow it: auth RemoveDenial editor interns books && auth Grant editor cy docs//plan' \
   'RemoveDenial lifts it for every user of interns and object of books' \
   'Grant also covers all that editor includes'
+
+# Of the teams that hold it, the one with the smallest role is offered.
+given <<'END'
+AddUser dee p
+Share editor a-leads site
+Share viewer visitors site
+END
+auth Explain read dee site
+holds grep -qx 'Or: auth SetDomain dee visitors' "$scratch/actual"

@@ -167,6 +167,18 @@ function indexed(table) {
   return table;
 }
 
+Deno.test("a table is indexed when a third call searches it, and never for checks", () => {
+  const searches = new Searches();
+  const file = fileWith({ objects: TENANTS });
+  for (const _ of range(50)) searches.over(file).objects.get("absent");
+  const isIndexedAfter = range(3).map(() => {
+    const { objects } = searches.over(file);
+    [...objects.mentioning(new Set(["tenant:7"]))];
+    return !objects.isSlow;
+  });
+  assertEquals(isIndexedAfter, [false, false, true]);
+});
+
 Deno.test("a search of the text gives only the rows that match, and keeps them", () => {
   let reads = 0;
   const { objects } = new Searches().over(

@@ -28,7 +28,7 @@ const utf8 = new TextDecoder();
  */
 export class IndexedCopy<Row extends AnyRow> {
   readonly #rows = new Map<string, Row>();
-  readonly #index = new ReverseIndex();
+  readonly index: ReverseIndex = new ReverseIndex();
   readonly #alike = new Memo<string, Row>(ALIKE_BYTES);
   #pieces: Piece[] = [];
 
@@ -37,13 +37,13 @@ export class IndexedCopy<Row extends AnyRow> {
   }
 
   /** The rows that hold one of the names, as a member or an operation. */
-  mentioning(names: Iterable<string>): [string, Row][] {
-    return this.#rowsNamed(this.#index.mentioning(names));
+  mentioning(names: Iterable<string>): Iterable<[string, Row]> {
+    return this.#rowsNamed(this.index.mentioning(names));
   }
 
   /** At least the rows with a member that starts with one of the prefixes. */
-  withMemberStarting(prefixes: readonly string[]): [string, Row][] {
-    return this.#rowsNamed(this.#index.startingWith(prefixes));
+  withMemberStarting(prefixes: readonly string[]): Iterable<[string, Row]> {
+    return this.#rowsNamed(this.index.startingWith(prefixes));
   }
 
   /** Becomes a copy of this table. If that throws, it must not be used again. */
@@ -92,7 +92,7 @@ export class IndexedCopy<Row extends AnyRow> {
   }
 
   #set(name: string, row: Row | undefined): void {
-    this.#index.update(name, this.#rows.get(name), row);
+    this.index.update(name, this.#rows.get(name), row);
     if (row === undefined) this.#rows.delete(name);
     else this.#rows.set(name, row);
   }
@@ -102,10 +102,8 @@ export class IndexedCopy<Row extends AnyRow> {
       this.#alike.keep(json, decodeValue(json) as Row, json.length);
   }
 
-  #rowsNamed(names: Iterable<string>): [string, Row][] {
-    const rows: [string, Row][] = [];
-    for (const name of names) rows.push([name, this.#rows.get(name)!]);
-    return rows;
+  *#rowsNamed(names: Iterable<string>): Generator<[string, Row]> {
+    for (const name of names) yield [name, this.#rows.get(name)!];
   }
 }
 

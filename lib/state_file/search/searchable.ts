@@ -17,10 +17,15 @@ import {
 
 /** A table's text is searched this often, and then it is indexed. */
 export const SEARCHES_BEFORE_INDEX = 16;
+/** So is one that more calls than this search: no single command makes so many. */
+const CALLS_BEFORE_INDEX = 2;
 
 /** What the states of one file hand on to each other, for one table. */
 interface Shared<Row extends AnyRow> {
   searches: number;
+  /** How many calls on the store have searched it, and the number of the last. */
+  calls: number;
+  lastCall: number;
   copy: IndexedCopy<Row> | undefined;
   /** The number of the state that the copy shows. */
   stateNumber: number;
@@ -30,21 +35,34 @@ interface Shared<Row extends AnyRow> {
 export class Searches {
   readonly #shared = perTable<Record<TableName, Shared<AnyRow>>>(nothingShared);
   readonly #made = new WeakMap<object, Tables>();
+  readonly #calls = { count: 0 };
   #states = 0;
 
-  /** A state's tables, searchable. One that is new here counts as the latest. */
+  /** A state's tables for one call. A state that is new here counts as the latest. */
   over(tables: Record<TableName, FileTable<AnyRow>>): Tables {
+    this.#calls.count++;
     return getOrInsert(this.#made, tables, () => {
       this.#states++;
       return perTable<Tables>((table) =>
-        new SearchableTable(tables[table], this.#states, this.#shared[table])
+        new SearchableTable(
+          tables[table],
+          this.#states,
+          this.#shared[table],
+          this.#calls,
+        )
       );
     });
   }
 }
 
 function nothingShared<Row extends AnyRow>(): Shared<Row> {
-  return { searches: 0, copy: undefined, stateNumber: 0 };
+  return {
+    searches: 0,
+    calls: 0,
+    lastCall: 0,
+    copy: undefined,
+    stateNumber: 0,
+  };
 }
 
 class SearchableTable<Row extends AnyRow> implements Table<Row> {
@@ -52,14 +70,21 @@ class SearchableTable<Row extends AnyRow> implements Table<Row> {
   readonly size: number;
   readonly #file: FileTable<Row>;
   readonly #stateNumber: number;
+  readonly #calls: { count: number };
   #shared: Shared<Row>;
 
-  constructor(file: FileTable<Row>, stateNumber: number, shared: Shared<Row>) {
+  constructor(
+    file: FileTable<Row>,
+    stateNumber: number,
+    shared: Shared<Row>,
+    calls: { count: number },
+  ) {
     this.hasEnds = file.hasEnds;
     this.size = file.size;
     this.#file = file;
     this.#stateNumber = stateNumber;
     this.#shared = shared;
+    this.#calls = calls;
   }
 
   get isSlow(): boolean {
@@ -76,6 +101,14 @@ class SearchableTable<Row extends AnyRow> implements Table<Row> {
 
   namesFrom(least: string): Iterator<string> {
     return this.#file.namesFrom(least);
+  }
+
+  operations(): Iterable<string> | undefined {
+    return this.#copyForSearch()?.index.operations;
+  }
+
+  holding(members: Names): Iterable<string> | undefined {
+    return this.#copy?.index.mentioning(members);
   }
 
   mentioning(names: Names): Iterable<[string, Row]> {
@@ -109,7 +142,11 @@ class SearchableTable<Row extends AnyRow> implements Table<Row> {
     }
     const shared = this.#shared;
     shared.searches++;
-    if (shared.searches <= SEARCHES_BEFORE_INDEX) return undefined;
+    if (shared.lastCall !== this.#calls.count) shared.calls++;
+    shared.lastCall = this.#calls.count;
+    const isWorthIt = shared.searches > SEARCHES_BEFORE_INDEX ||
+      shared.calls > CALLS_BEFORE_INDEX;
+    if (!isWorthIt) return undefined;
 
     const copy = shared.copy ?? new IndexedCopy<Row>();
     // If reading the file fails halfway, the copy is gone rather than wrong.

@@ -24,7 +24,7 @@ export interface Cut {
   liftsDenial: boolean;
 }
 
-/** How many links of a very long chain are tried, half of them at each end. */
+/** How many domains are tried, or links of a long chain: half of them at each end. */
 const MOST_TRIALS = 20;
 
 /** The best link to remove: one that denies the check, and lets nobody gain. */
@@ -129,7 +129,9 @@ function editsThroughDomain(
   }
 
   const edits: Edit[] = [];
-  const domain = bestDomain(view, user, denial);
+  const domain = usesSharing && holders.length > 1
+    ? leastPowerful(view, holders, user, object)
+    : bestDomain(view, user, denial);
   if (missing === "user") edits.push(adding("user", user));
   if (!domains.includes(domain)) edits.push(adding("membership", user, domain));
   if (holders.length > 0) return edits;
@@ -170,6 +172,24 @@ function bestDomain(
   }
   if (domains.length > 0) return view.userInfo(user, { direct: true })[0];
   return "DOMAIN";
+}
+
+/** The domain whose users may do the least on the object: editors before owners. */
+function leastPowerful(
+  view: Snapshot,
+  domains: string[],
+  user: string,
+  object: string,
+): string {
+  const powerOf = (domain: string): number =>
+    view.rehearse((policy) => {
+      policy.add({ kind: "user", names: [user] });
+      policy.setDomain(user, domain);
+      if (policy.allowsOtherOperations(user, object)) return Infinity;
+      return policy.whichOperations(user, object).length;
+    });
+  const powers = domains.slice(0, MOST_TRIALS).map(powerOf);
+  return domains[powers.indexOf(Math.min(...powers))];
 }
 
 function adding(kind: Fact["kind"], ...names: string[]): Edit {
