@@ -6,7 +6,9 @@ import { comparison, round, table, withLimit } from "../report.ts";
 import type { Workloads } from "../workloads.ts";
 
 /** Each round starts a new process, where the rows land elsewhere in memory. */
-const ROUNDS = 5;
+const ROUNDS = 3;
+/** What the task `checksAndWrites` reports, in its order. */
+const MEASURES = ["A warm check, µs", "Auth.canAccess, µs", "A write, ms"];
 
 interface Runtime {
   name: string;
@@ -23,37 +25,28 @@ export async function runtimes(workloads: Workloads): Promise<void> {
   }
   const [deno, ...others] = await prepare(workloads);
   const nodes = others.filter(({ isNode }) => isNode);
-  const overDeno = (
-    title: string,
-    task: string,
-    limited: Runtime[],
-  ): string[][] => {
-    const [reference, ...figures] = inTurns(
-      ROUNDS,
-      [deno, ...others].map(({ call }) => () => timesOf(call(task))[0]),
-    ).map(median);
-    return others.map((runtime, at) =>
-      comparison(
-        `${title}, on ${runtime.name}`,
-        [reference, figures[at]],
-        limited.includes(runtime) ? 1.5 : undefined,
+  const [reference, ...figures] = inTurns(
+    ROUNDS,
+    [deno, ...others].map(({ call }) => () => timesOf(call("checksAndWrites"))),
+  ).map((rounds) =>
+    MEASURES.map((_, at) => median(rounds.map((times) => times[at])))
+  );
+  table(
+    ["Runtimes", "Deno", "There", "Ratio"],
+    MEASURES.flatMap((measure, at) =>
+      others.map(({ name }, runtime) =>
+        comparison(`${measure}, on ${name}`, [
+          reference[at],
+          figures[runtime][at],
+        ], 1.5)
       )
-    );
-  };
-  table(["Runtimes", "Deno", "There", "Ratio"], [
-    ...overDeno("A warm check, µs", "warm", others),
-    ...overDeno("Auth.canAccess, µs", "live", others),
-    ...overDeno("A write, ms", "write", nodes),
-  ]);
+    ),
+  );
   table(
     ["A warm check, µs", "@casl/ability", "auth", "Ratio"],
-    nodes.map(({ name, call }) => {
-      const [rounds] = inTurns(ROUNDS, [() => timesOf(call("besideCasl"))]);
-      const medians = [0, 1].map((at) =>
-        median(rounds.map((times) => times[at]))
-      );
-      return comparison(`On ${name}`, medians, 0.7);
-    }),
+    nodes.map(({ name, call }) =>
+      comparison(`On ${name}`, timesOf(call("besideCasl")), 0.7)
+    ),
   );
   table(
     ["Three bursts of 50 log-ins", "Peak memory, MB"],

@@ -25,7 +25,7 @@ function ask(check) {
 /** The times of each check, in turns, after five passes to warm up. */
 function inTurns(checks) {
   const times = checks.map(() => []);
-  for (let pass = 0; pass < 16; pass++) {
+  for (let pass = 0; pass < 12; pass++) {
     checks.forEach((check, at) => times[at].push(ask(check)));
   }
   return times.map((all) => all.slice(5));
@@ -60,21 +60,26 @@ function warmCheck() {
   return view.canAccess.bind(view);
 }
 
+/** The milliseconds of each write but the first. */
+async function writes() {
+  const times = [];
+  for (const { user } of questions.slice(0, 6)) {
+    const start = performance.now();
+    await auth.setDomain(user, crypto.randomUUID());
+    times.push(performance.now() - start);
+  }
+  return times.slice(1);
+}
+
 const TASKS = {
-  warm: () => inTurns([warmCheck()]),
-  live: () => inTurns([auth.canAccess.bind(auth)]),
+  async checksAndWrites() {
+    const [warm] = inTurns([warmCheck()]);
+    const [live] = inTurns([auth.canAccess.bind(auth)]);
+    return [warm, live, await writes()];
+  },
   async besideCasl() {
     const abilities = await casl(Auth.open(dir).snapshot());
     return inTurns([abilities, warmCheck()]);
-  },
-  async write() {
-    const times = [];
-    for (const { user } of questions.slice(0, 8)) {
-      const start = performance.now();
-      await auth.setDomain(user, crypto.randomUUID());
-      times.push(performance.now() - start);
-    }
-    return [times.slice(1)];
   },
   /** The first 150 users must have the password "p". */
   async logIns() {
