@@ -131,6 +131,7 @@ export function scanRow(json: Scanner, kind: FactKind): AnyRow {
 }
 
 function checkList(json: Scanner, mayEnd: boolean): void {
+  if (json.skipPlainList()) return;
   const names: string[] = [];
   let hasEnds = false;
   json.list(() => {

@@ -5,6 +5,12 @@ import { toJson } from "../text/strings.ts";
 const SPACE = /[ \t\r\n]*/y;
 // deno-lint-ignore no-control-regex
 const PLAIN = /[^"\\\x00-\x1f]*/y;
+/** A list of strings without escapes. Its length is bounded, as a match's stack is. */
+const PLAIN_LIST = new RegExp(
+  `\\[${SPACE.source}"${PLAIN.source}"` +
+    `(?:,${SPACE.source}"${PLAIN.source}"){0,1000}${SPACE.source}\\]`,
+  "y",
+);
 const NUMBER = /(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const CONFLICT_MARK = /<{7}|={7}|>{7}|\|{7}/y;
 
@@ -35,6 +41,12 @@ export class Scanner {
   /** An array. `item` reads each of its items. */
   list(item: () => void): void {
     this.#sequence("[", "]", "a list of names", item);
+  }
+
+  /** Skips the usual kind of list in one step, and says whether one came next. */
+  skipPlainList(): boolean {
+    this.#skipSpace();
+    return this.#skip(PLAIN_LIST);
   }
 
   /** A string. `what` says what was expected if there is none. */
