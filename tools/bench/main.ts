@@ -5,6 +5,7 @@
  * Each part runs in a process of its own, so that it inherits no other part's
  * heap or compiled code, and so that the rest go on if it fails.
  */
+import { existsSync } from "node:fs";
 import { Cluster, needsPostgres } from "../../tests/support/postgres.ts";
 import { buildCommit } from "./base.ts";
 import { run } from "./measure.ts";
@@ -15,6 +16,7 @@ import type { Settings } from "./workloads.ts";
 const [tables = "", only = "", commit = "", tenants = ""] = Deno.args;
 
 try {
+  if (tables && !existsSync(tables)) throw new Error(`no folder ${tables}`);
   const failed = await runParts(chosenParts(), tenantCount());
   if (failed.length > 0) throw new Error(`these parts failed: ${failed}`);
 } catch (error) {
