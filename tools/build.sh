@@ -10,7 +10,7 @@ output=$1
 flags='--allow-read --allow-write --allow-net --allow-sys=uid --no-prompt'
 flags="$flags --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,SSL_CERT_DIR,SSL_CERT_FILE,USER,HOME"
 # Most calls end before V8's baseline compiler pays off.
-flags="$flags --v8-flags=--no-sparkplug"
+v8_flags=--v8-flags=--no-sparkplug
 stage=.build/stage
 export NO_COLOR=1 DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
 
@@ -27,7 +27,7 @@ pack() {
   files=$(cd "$stage" && echo "$runtime"/* "$program"/*)
   # Deno caches a module's code before any of it runs, so the cache would hold no
   # function without --no-lazy. A compiled program has no cache, and stays lazy.
-  packed_flags=$flags,--no-lazy
+  packed_flags="$flags $v8_flags,--no-lazy"
   archive_line=$(($(wc -l <tools/launcher.sh) + 1))
   sed -e "s|@RUNTIME@|$runtime|; s|@PROGRAM@|$program|; s|@FILES@|$files|" \
     -e "s|@ARCHIVE_LINE@|$archive_line|; s|@FLAGS@|$packed_flags|" \
@@ -79,7 +79,7 @@ for file in "$stage"/bundle/*; do
 done
 # A compiled program would keep its code cache in the shared temporary folder.
 # shellcheck disable=SC2086 # The flags and the includes are several words.
-if log=$(set -f && .build/deno compile --no-config --no-code-cache $flags $includes --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
+if log=$(set -f && .build/deno compile --no-config --no-code-cache $flags $v8_flags $includes --output "$stage/auth" "$stage/bundle/main.js" 2>&1); then
   route='with deno compile'
 elif [ -z "${DENORT_BIN:-}" ] && echo "$log" | grep -q 'Setting up base binary' &&
   echo "$log" | grep -Eiq 'error sending request|error (reading|decoding).* body|download|bad response'; then
