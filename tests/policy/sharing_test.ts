@@ -127,6 +127,35 @@ Deno.test("nesting in many folders at every level has no cost for each path", as
   assertEquals(view.whichObjects("read", "ann").length, 401);
 });
 
+Deno.test("an object with many shares and grants answers as one with few", async () => {
+  using auth = Auth.inMemory();
+  await auth.update((policy) => {
+    policy.nestObject("memo", "level0");
+    for (const at of range(100)) {
+      policy.addUser(`user${at}`, null);
+      policy.setDomain(`user${at}`, `team${at}`);
+      policy.nestObject(`level${at}`, `level${at + 1}`);
+      if (at % 2) continue;
+      policy.share("read", `team${at}`, `level${at}`);
+      policy.share("edit", `team${at}`, "level99");
+      policy.grant("print", `user${at}`, "level98");
+    }
+    policy.grant("own", "user1", "memo");
+  });
+  for (const at of range(100)) {
+    for (const operation of ["read", "edit", "print"]) {
+      assertEquals(
+        auth.canAccess(operation, `user${at}`, "memo"),
+        at % 2 === 0,
+      );
+    }
+    assertEquals(
+      auth.canAccess("read", `user${at}`, "level50"),
+      at % 2 === 0 && at >= 50,
+    );
+  }
+});
+
 Deno.test("methods that gained options can still be handed to forEach and map", async () => {
   using auth = Auth.inMemory();
   await auth.update((policy) => {

@@ -4,7 +4,7 @@
  */
 import type { KindOf } from "../model/facts.ts";
 import { ALL, type Names, type Rules } from "../model/table.ts";
-import { bitOf } from "./summary.ts";
+import { bitOf, listsShare, type ShareList, type Summary } from "./summary.ts";
 
 /** A domain's rights or denials, with its types for all operations looked up beforehand. */
 export interface RuleRow {
@@ -16,8 +16,7 @@ export interface RuleRow {
 export interface Subject {
   readonly suspended: boolean;
   readonly domains: readonly string[];
-  /** The domains, summarised as in summary.ts. */
-  readonly summary: number;
+  readonly summary: Summary;
   readonly rights: readonly RuleRow[];
   readonly denials: readonly RuleRow[];
 }
@@ -33,11 +32,10 @@ export interface Target {
   readonly deniable: readonly string[];
   readonly grants: Rules | undefined;
   readonly shares: Rules | undefined;
-  /** The users of the grants and the domains of the shares, summarised. */
-  readonly grantedTo: number;
-  readonly sharedWith: number;
-  /** Whether this entry or a later one has grants or shares. */
-  readonly hasObjectRules: boolean;
+  /** The users of the grants, of this entry and the later ones. */
+  readonly grantedTo: Summary;
+  /** The shares of this entry and the later ones, if they are few. */
+  readonly shareList: ShareList | undefined;
   readonly next: Target | undefined;
 }
 
@@ -66,10 +64,11 @@ export function decide(
   if (denials.length > 0 && onTypes(denials, operations, target, true)) {
     return "denial";
   }
-  if (onTypes(rights, operations, target, false)) return "right";
-  if (!target.hasObjectRules) return undefined;
+  if (rights.length > 0 && onTypes(rights, operations, target, false)) {
+    return "right";
+  }
   if (isShared(domains, summary, operations, target)) return "share";
-  if (isGranted(user, operations, target)) return "grant";
+  if (target.grantedTo && isGranted(user, operations, target)) return "grant";
   return undefined;
 }
 
@@ -112,12 +111,14 @@ function onTypes(
 
 function isShared(
   domains: readonly string[],
-  summary: number,
+  summary: Summary,
   operations: readonly string[],
   target: Target,
 ): boolean {
+  const { shareList } = target;
+  if (shareList) return listsShare(shareList, operations, domains, summary);
   for (let at: Target | undefined = target; at; at = at.next) {
-    if (!at.shares || (at.sharedWith & summary) === 0) continue;
+    if (!at.shares) continue;
     if (applies(at.shares, at.shares.get(ALL), operations, domains)) {
       return true;
     }
@@ -130,8 +131,9 @@ function isGranted(
   operations: readonly string[],
   target: Target,
 ): boolean {
+  if ((target.grantedTo & bitOf(user)) === 0) return false;
   for (let at: Target | undefined = target; at; at = at.next) {
-    if (!at.grants || (at.grantedTo & bitOf(user)) === 0) continue;
+    if (!at.grants) continue;
     if (applies(at.grants, at.grants.get(ALL), operations, [user])) return true;
   }
   return false;

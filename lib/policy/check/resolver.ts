@@ -16,7 +16,7 @@ import { Clock } from "./expiry.ts";
 import { above, type Reach } from "./nesting.ts";
 import { matcherFor } from "./pattern_table.ts";
 import { aliasesOf, hasDotSegment } from "./slashes.ts";
-import { summaryOf, summaryOfRules } from "./summary.ts";
+import { shareListOf, summaryOf, summaryOfGrants } from "./summary.ts";
 
 /** Stands for an operation that the policy never names. */
 export const OTHER_OPERATION: unique symbol = Symbol("another operation");
@@ -44,8 +44,7 @@ const NOTHING: Target = {
   grants: undefined,
   shares: undefined,
   grantedTo: 0,
-  sharedWith: 0,
-  hasObjectRules: false,
+  shareList: NONE,
   next: undefined,
 };
 
@@ -269,7 +268,7 @@ export class Resolver {
     for (const name of path.reverse()) {
       const own = this.#ownTarget(name, target);
       target = own ?? target ?? NOTHING;
-      const items = 2 * copies + (own ? own.deniable.length + 2 : 0);
+      const items = 2 * copies + (own ? itemsIn(own) : 0);
       this.#objects.keep(name, target, bytesOf(name, items));
       copies = 0;
     }
@@ -336,9 +335,8 @@ function targetFor(
     deniable,
     grants,
     shares,
-    grantedTo: summaryOfRules(grants),
-    sharedWith: summaryOfRules(shares),
-    hasObjectRules: Boolean(grants || shares || next?.hasObjectRules),
+    grantedTo: summaryOfGrants(grants) | (next?.grantedTo ?? 0),
+    shareList: shareListOf(shares, next ? next.shareList : NONE),
     next,
   };
 }
@@ -351,6 +349,11 @@ function rowsOf(table: Table<Rules>, domains: string[]): readonly RuleRow[] {
   }
   // `slice()` drops the array's unused capacity, which keeps a check in the CPU cache.
   return rows.length > 0 ? rows.slice() : NONE;
+}
+
+function itemsIn({ deniable, shares, shareList }: Target): number {
+  const ownList = shares && shareList ? shareList.length / 6 : 0;
+  return 2 + deniable.length + ownList;
 }
 
 /** Roughly the memory that a name and so many items under it take. */

@@ -1,19 +1,28 @@
 /**
- * Sets of names summarised as one number, with a bit for each name: a Bloom filter.
- * Two summaries without a common bit have no common name. So a check can pass over
- * the shares and grants of most folders without fetching them into the CPU cache.
+ * Compact forms of an object's grants and shares. Among many tenants, a check
+ * spends its time fetching rows into the CPU cache, and these spare it most rows.
  */
-import type { Rules } from "../model/table.ts";
+import { ALL, type Rules } from "../model/table.ts";
 
 /** V8 keeps an integer of this many bits without allocating it. */
 const BITS = 30;
-/** The summary that rules nothing out. */
-const ANYONE = 2 ** BITS - 1;
-/** With more names than this, most bits would be set anyway. */
-const MOST_NAMES = BITS;
+/** More rules than this are left in their rows. */
+const MOST_RULES = 30;
+
+/**
+ * Some names as one number, with a bit for each: a Bloom filter. Two summaries
+ * without a common bit have no common name.
+ */
+export type Summary = number;
+
+/** The summary that rules nobody out. */
+const ANYONE: Summary = 2 ** BITS - 1;
+
+/** Three items for each share: its domain's summary, its operation and its domain. */
+export type ShareList = readonly (Summary | string)[];
 
 /** The summary of one name. */
-export function bitOf(name: string): number {
+export function bitOf(name: string): Summary {
   let hash = 0;
   for (let at = 0; at < name.length; at++) {
     hash = Math.imul(hash ^ name.charCodeAt(at), 0x01000193);
@@ -22,21 +31,55 @@ export function bitOf(name: string): number {
 }
 
 /** The summary of some names. */
-export function summaryOf(names: Iterable<string>): number {
+export function summaryOf(names: Iterable<string>): Summary {
   let summary = 0;
   for (const name of names) summary |= bitOf(name);
   return summary;
 }
 
-/** The summary of all the members of a row, if there is one. */
-export function summaryOfRules(rules: Rules | undefined): number {
-  if (!rules) return 0;
-  // Any other row is parsed or filtered as it is read, which would cost too much.
-  if (!(rules instanceof Map) || rules.size > MOST_NAMES) return ANYONE;
+/** The summary of the users of a row of grants, if there is one. */
+export function summaryOfGrants(grants: Rules | undefined): Summary {
+  if (!grants) return 0;
+  if (!isSmall(grants)) return ANYONE;
   let summary = 0;
-  for (const [, members] of rules) {
-    if (members.size > MOST_NAMES) return ANYONE;
-    summary |= summaryOf(members);
-  }
+  for (const [, users] of grants) summary |= summaryOf(users);
   return summary;
+}
+
+/** A row's shares in front of the inherited ones; nothing if there are too many. */
+export function shareListOf(
+  shares: Rules | undefined,
+  inherited: ShareList | undefined,
+): ShareList | undefined {
+  if (!shares || !inherited) return inherited;
+  if (!isSmall(shares) || inherited.length > 3 * MOST_RULES) return undefined;
+  const own: (Summary | string)[] = [];
+  for (const [operation, domains] of shares) {
+    for (const domain of domains) own.push(bitOf(domain), operation, domain);
+  }
+  return own.concat(inherited);
+}
+
+/** Whether the list has a share of one of the operations with one of the domains. */
+export function listsShare(
+  list: ShareList,
+  operations: readonly string[],
+  domains: readonly string[],
+  summary: Summary,
+): boolean {
+  for (let at = 0; at < list.length; at += 3) {
+    if ((summary & (list[at] as Summary)) === 0) continue;
+    const operation = list[at + 1] as string;
+    const isCovered = operation === ALL || operations.includes(operation);
+    if (isCovered && domains.includes(list[at + 2] as string)) return true;
+  }
+  return false;
+}
+
+function isSmall(rules: Rules): boolean {
+  // Any other row is parsed or filtered as it is read, which would cost too much.
+  if (!(rules instanceof Map)) return false;
+  let count = 0;
+  for (const [, members] of rules) count += members.size;
+  return count <= MOST_RULES;
 }
