@@ -49,7 +49,7 @@ export async function chains(workloads: Workloads): Promise<void> {
     const chains = LENGTHS.map((length) => chainOf(workloads, kind, length));
     for (const order of ["innermost", "outermost"] as const) {
       const costs = race(
-        3,
+        1,
         chains.map((chain) => () =>
           call(workloads.fresh(), ["Import", "csv", ...chain[order]])
         ),

@@ -10,7 +10,7 @@ import { times, type Workload, type Workloads } from "../workloads.ts";
 const SNAPSHOTS = 7;
 const PASSES = 11;
 /** How many questions the engines get that take milliseconds for one. */
-const FEW = 40;
+const FEW = 20;
 /** Cedar's WebAssembly is not given more policies than this. */
 const CEDAR_RIGHTS = 100_000;
 

@@ -13,8 +13,8 @@ import {
 import { type StoreName, Tenants } from "./policies.ts";
 import { addAll, type Style, Tenant } from "./tenant.ts";
 
-/** On a folder, a program searches the text many times before it builds an index. */
-const WARM_UP_TENANTS = 20;
+/** On a folder, a program searches the text for its first lists, and indexes later. */
+const WARM_UP_TENANTS = 3;
 const LIST_ROUNDS = 21;
 const CHANGE_ROUNDS = 15;
 /** On a folder, each change copies the whole file. */
