@@ -3,13 +3,14 @@
  * Makes one program for Node or Bun from test files, as they are. Whatever they
  * import from lib/ comes from the installed package.
  */
-import { build, stop } from "esbuild";
 import { dirname, join, relative } from "node:path";
 import config from "../../../deno.json" with { type: "json" };
 import { ROOT } from "../../support/harness.ts";
 
 /** Writes the program into the project, and gives its path. */
 export async function bundleTests(project, files) {
+  // It needs permissions even to load.
+  const { build, stop } = await import("esbuild");
   const outfile = `${project.path}/suites.js`;
   const contents = `
     ${files.map((file) => `import "${ROOT}/${file}";`).join("\n")}

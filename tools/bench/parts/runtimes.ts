@@ -6,7 +6,7 @@ import { comparison, round, table, withLimit } from "../report.ts";
 import type { Workloads } from "../workloads.ts";
 
 /** Each round starts a new process, where the rows land elsewhere in memory. */
-const ROUNDS = 3;
+const ROUNDS = 5;
 /** What the task `checksAndWrites` reports, in its order. */
 const MEASURES = ["A warm check, µs", "Auth.canAccess, µs", "A write, ms"];
 
