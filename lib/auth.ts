@@ -49,9 +49,10 @@ export class Auth<Operations extends string = string>
   static open<Operations extends string = string>(
     dir: string = "./tables",
   ): Auth<Operations> {
-    if (typeof dir !== "string" || dir === "") {
-      throw new AuthError("invalid_argument", "missing folder");
+    if (typeof dir !== "string") {
+      throw new AuthError("invalid_argument", "the folder must be a string");
     }
+    if (dir === "") throw new AuthError("invalid_argument", "missing folder");
     if (/^postgres(?:ql)?:\/\//.test(dir)) {
       const message =
         "a database's URL is no folder; use --database, or connect";

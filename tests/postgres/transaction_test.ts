@@ -464,3 +464,19 @@ test(
     assertEquals(await documents(), ["d3"]);
   },
 );
+
+test(
+  "a function that releases its client changes nothing by that",
+  needsPostgres,
+  async () => {
+    await using stack = new AsyncDisposableStack();
+    const { auth, pool, create, documents } = await application(stack);
+    await transaction(auth, pool, async (client, update) => {
+      await create("memo")(client, update);
+      client.release();
+      assertEquals(pool.idleCount, 0);
+    });
+    assertEquals(pool.idleCount, 1);
+    assertEquals(await documents(), ["memo"]);
+  },
+);

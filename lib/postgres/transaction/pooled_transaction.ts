@@ -31,6 +31,7 @@ const inspections = new WeakMap<FollowerStore, Inspection>();
 /** A transaction on a lent client. Disposing of it rolls back and gives that back. */
 export class PooledTransaction implements AsyncDisposable {
   readonly #client: { release(destroy?: boolean): void };
+  readonly #release: (destroy?: boolean) => void;
   readonly #connection: Connection;
   readonly #store: FollowerStore;
   #isCommitted = false;
@@ -41,6 +42,10 @@ export class PooledTransaction implements AsyncDisposable {
     store: FollowerStore,
   ) {
     this.#client = client;
+    // Out of habit, the application may release the client. The pool would then
+    // lend it to someone else, with this transaction still open on it.
+    this.#release = client.release;
+    client.release = () => {};
     // A lost connection is closed when it is given back, and not under the application.
     this.#connection = new Connection(client as unknown as Client, () => {});
     this.#store = store;
@@ -84,6 +89,7 @@ export class PooledTransaction implements AsyncDisposable {
     if (!this.#isCommitted && !connection.isLost) {
       await connection.query("ROLLBACK").catch(() => connection.destroy());
     }
+    this.#client.release = this.#release;
     this.#client.release(connection.isLost);
     connection.detach();
   }
