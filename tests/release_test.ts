@@ -2,6 +2,7 @@
 /** What was released keeps working. */
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
+import { existsSync } from "node:fs";
 import {
   argumentsOf,
   AWKWARD,
@@ -142,8 +143,8 @@ async function compareWithSecondRelease(scratch, count, places, stateOf) {
         assertEquals(comparable(actual), comparable(expected), what);
       }
       if (call.includes("CanAccess") && actual.code === 0) allowed++;
-      // The first dry run leaves no state yet, and psql is slow to start.
-      if (call !== calls[0] && !now.startsWith("postgres")) {
+      // psql is slow to start.
+      if (!now.startsWith("postgres")) {
         assertEquals(stateOf(now), stateOf(old), what);
       }
     }
@@ -176,7 +177,10 @@ test(
       scratch,
       STRESS ? 100 : 6,
       () => range(2).map(() => `${scratch.path}/state${folders++}`),
-      (dir) => Deno.readTextFileSync(`${dir}/state.json`),
+      // There is no state until a change succeeds.
+      (dir) =>
+        existsSync(`${dir}/state.json`) &&
+        Deno.readTextFileSync(`${dir}/state.json`),
     );
   },
 );

@@ -31,6 +31,7 @@ export async function released(scratch, commit = FIRST_RELEASE) {
     const { exit, lines, json } = await answer(
       parseArguments([option, place, ...args]),
     );
-    return { code: exit, out: [...lines].join("\n"), json };
+    const out = [...lines].join("\n").replaceAll(`${scratch.path}/`, "");
+    return { code: exit, out, json };
   };
 }
