@@ -8,7 +8,7 @@ RUN := tools/deno.sh
 .DELETE_ON_ERROR:
 .PHONY: demo test check interop stress bench install uninstall dist npm runtimes clean
 
-auth: $(SOURCES) tools/build.sh tools/launcher.sh .build/imports
+auth: $(SOURCES) tools/build.sh tools/launcher.sh tools/fill_cache.ts .build/imports
 	@tools/build.sh $@
 
 .build/deno:
@@ -26,7 +26,7 @@ test: auth
 check: .build/imports
 	.build/deno fmt --check
 	.build/deno lint
-	$(RUN) check main.ts lib/mod.ts tools/offline/*.ts tools/npm/*.ts tools/bench docs/examples/*.ts
+	$(RUN) check main.ts lib/mod.ts tools/*.ts tools/offline/*.ts tools/npm/*.ts tools/bench docs/examples/*.ts
 	$(RUN) check --config tools/strictest.json lib/mod.ts lib/postgres/mod.ts lib/runtime/node/mod.ts
 	$(RUN) doc --lint lib/mod.ts lib/postgres/mod.ts
 	shellcheck -x .ci/run tools/*.sh tools/npm/*.sh tests/*.sh tests/shell/*.sh

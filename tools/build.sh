@@ -9,8 +9,10 @@ output=$1
 # The program gives up the network as it starts, unless a database is named.
 flags='--allow-read --allow-write --allow-net --allow-sys=uid --no-prompt'
 flags="$flags --allow-env=AUTH_DIR,AUTH_DATABASE,PG*,SSL_CERT_DIR,SSL_CERT_FILE,USER,HOME"
-# Most calls end before V8's baseline compiler pays off.
-v8_flags=--v8-flags=--no-sparkplug
+# Most calls end before V8's compilers pay off. So the baseline compiler is off,
+# the next one starts later, and the young generation holds a short call's garbage.
+v8_flags=--v8-flags=--no-sparkplug,--min-semi-space-size=4
+v8_flags=$v8_flags,--invocation-count-for-maglev=2500,--invocation-count-for-maglev-osr=500
 stage=.build/stage
 export NO_COLOR=1 DENO_NO_PACKAGE_JSON=1 DENO_NO_UPDATE_CHECK=1
 
@@ -19,7 +21,9 @@ digest() {
 }
 
 pack() {
-  program=program-$(digest "$stage"/bundle/*)
+  bundle tools/fill_cache.ts
+  # The flags are in this script, and compiled code fits only one set of them.
+  program=program-$(digest "$stage"/bundle/* "$0")
   runtime=runtime-$(digest .build/deno)
   mv "$stage/bundle" "$stage/$program"
   mkdir "$stage/$runtime"

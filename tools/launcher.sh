@@ -72,8 +72,9 @@ unpack() (
     rm -rf "$scratch"
   done
   # Deno stores a module's compiled code only when the program next waits, which
-  # a check never does. This call waits for an import, and so fills the cache.
+  # a check never does. This call waits for an import, and so caches main.js.
   (start "$cache/$program/main.js" --version)
+  (start "$cache/$program/fill_cache.js")
 ) >/dev/null 2>&1 </dev/null
 
 # Makes $1 the cache, unpacks into it if need be, and says whether it can be used.
