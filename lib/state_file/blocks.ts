@@ -1,5 +1,5 @@
 import { Memo } from "../collections/memo.ts";
-import { compare, toJson } from "../text/strings.ts";
+import { compare, isPlain, toJson } from "../text/strings.ts";
 import { endOfRow, SEPARATOR, type Span } from "./layout.ts";
 import { NEWLINE } from "./line_reader.ts";
 import type { Pages } from "./pages.ts";
@@ -35,12 +35,15 @@ export class Blocks {
   find(name: string): number {
     if (this.count <= 1) return 0;
     const firstNames = this.#firstNames ??= new Array(this.count);
+    // Against ASCII, the built-in order is the same, and much quicker.
+    const isAscii = isPlain(name);
     let low = 0;
     let high = this.count;
     while (high - low > 1) {
       const middle = (low + high) >>> 1;
       const first = firstNames[middle] ??= this.#firstName(middle, high);
-      if (first === PAST_THE_END || compare(first, name) > 0) high = middle;
+      const isAfter = isAscii ? first > name : compare(first, name) > 0;
+      if (isAfter || first === PAST_THE_END) high = middle;
       else low = middle;
     }
     return low;

@@ -75,9 +75,29 @@ function isEscaped(text: string, position: number): boolean {
 export function decodeValue(json: string): AnyRow {
   if (json[0] === "[") return namesFrom(parse(json));
   if (json[0] !== "{") return parse(json);
+  return json.includes("\\") ? decodeEscapedRules(json) : decodeRules(json);
+}
+
+function decodeRules(json: string): Rules {
+  const lists = parse<Record<string, List>>(json);
   const rules = new Map<string, Names>();
-  for (const [operation, list] of parseEntries(json)) {
-    rules.set(operation, namesFrom(list));
+  for (const operation of Object.keys(lists)) {
+    rules.set(operation, namesFrom(lists[operation]!));
+  }
+  return rules;
+}
+
+/**
+ * V8 15 can mistake an escaped key for another key, so an object with escapes is
+ * parsed as a list of its keys and values.
+ */
+function decodeEscapedRules(json: string): Rules {
+  const withCommas = json.slice(1, -1)
+    .replace(STRING_OR_COLON, (token) => token === ":" ? "," : token);
+  const items = parse<unknown[]>(`[${withCommas}]`);
+  const rules = new Map<string, Names>();
+  for (let at = 0; at < items.length; at += 2) {
+    rules.set(items[at] as string, namesFrom(items[at + 1] as List));
   }
   return rules;
 }
@@ -95,24 +115,6 @@ function namesFrom(list: List): Names {
     }
   }
   return names;
-}
-
-/**
- * The entries of a JSON object. V8 15 can mistake an escaped key for another
- * key, so an object with escapes is parsed as a list of its keys and values.
- */
-function parseEntries(json: string): [string, List][] {
-  if (!json.includes("\\")) {
-    return Object.entries(parse<Record<string, List>>(json));
-  }
-  const withCommas = json.slice(1, -1)
-    .replace(STRING_OR_COLON, (token) => token === ":" ? "," : token);
-  const items = parse<unknown[]>(`[${withCommas}]`);
-  const entries: [string, List][] = [];
-  for (let at = 0; at < items.length; at += 2) {
-    entries.push([items[at] as string, items[at + 1] as List]);
-  }
-  return entries;
 }
 
 function parse<Value>(json: string): Value {

@@ -30,7 +30,7 @@ import {
 } from "./find.ts";
 import type { Overlay } from "./overlay.ts";
 import { mentioning, type Names, type Table } from "./table.ts";
-import { erase, insert } from "./write.ts";
+import { declare, erase, insert } from "./write.ts";
 
 /** What has a name of its own, which can be removed or renamed. */
 export type Named = KindOf<"declaration"> | "object";
@@ -55,10 +55,12 @@ export class Editor {
     if (isNesting(kind)) {
       requireNoCycle(this.#draft[table] as Table<Names>, names[0]!, names[1]!);
     }
-    fields.forEach((field, at) => {
-      if (field !== "domain" && field !== "type") return;
-      insert(this.#draft, { kind: field, names: [names[at]!] });
-    });
+    for (let at = 0; at < fields.length; at++) {
+      const field = fields[at];
+      if (field === "domain" || field === "type") {
+        declare(this.#draft, field, names[at]!);
+      }
+    }
     insert(this.#draft, fact);
   }
 
@@ -168,7 +170,7 @@ export class Editor {
       for (const [key, row] of table) {
         const other = wanted.get(key);
         if (other === undefined) gone.push(key);
-        else if (encodeValue(other) === encodeValue(row)) wanted.delete(key);
+        else if (isSameRow(other, row)) wanted.delete(key);
       }
       for (const key of gone) table.set(key, undefined);
       for (const [key, row] of wanted) table.set(key, row);
@@ -244,4 +246,8 @@ export class Editor {
     const stored = lookUp(this.#draft, fact);
     return stored !== undefined && !isExpired(stored, this.#clock);
   }
+}
+
+function isSameRow(a: AnyRow, b: AnyRow): boolean {
+  return a === b || encodeValue(a) === encodeValue(b);
 }

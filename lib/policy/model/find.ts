@@ -13,12 +13,11 @@ export function lookUp(
   { kind, names }: Fact,
 ): Fact | undefined {
   const { table, path } = KINDS[kind];
-  const [first, second, third] = path.map((place) => names[place]!);
-  const row = tables[table].get(first!);
+  const row = tables[table].get(names[path[0]!]!);
   if (row === undefined) return undefined;
   if (path.length === 1) return { kind, names };
-  const members = isRule(kind) ? (row as Rules).get(second!) : row as Names;
-  const member = isRule(kind) ? third! : second!;
+  const members = isRule(kind) ? (row as Rules).get(names[0]!) : row as Names;
+  const member = names[path.at(-1)!]!;
   if (!members?.has(member)) return undefined;
   return factOf(kind, names, members.ends?.get(member));
 }
@@ -115,7 +114,9 @@ export function isExpired({ until }: Fact, clock: { now: number }): boolean {
 /** The facts whose end has come. */
 export function expiredFacts(stored: Tables, clock: { now: number }): Fact[] {
   return KIND_NAMES.filter((kind) => KINDS[kind].ends).flatMap((kind) => {
-    const rows = Iterator.from<[string, AnyRow]>(stored[KINDS[kind].table]);
+    const table: Table<AnyRow> = stored[KINDS[kind].table];
+    if (!table.hasEnds) return [];
+    const rows = Iterator.from(table);
     return factsIn(kind, rows.filter(([, row]) => rowHasEnds(row)))
       .filter((fact) => isExpired(fact, clock));
   });

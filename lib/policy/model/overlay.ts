@@ -41,8 +41,9 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
   }
 
   get(name: string): Row | undefined {
-    if (this.#changes.size > 0 && this.#changes.has(name)) {
-      return this.#changes.get(name);
+    if (this.#changes.size > 0) {
+      const changed = this.#changes.get(name);
+      if (changed !== undefined || this.#changes.has(name)) return changed;
     }
     if (this.#base.isSlow && ++this.#lookups === MANY_LOOKUPS) {
       this.#rows = new Map(this.#base);

@@ -1,24 +1,21 @@
 /** Puts single facts into the rows of a draft, and takes them out. It checks nothing. */
 import { getOrInsert } from "../../collections/maps.ts";
 import type { Draft } from "./draft.ts";
-import type { AnyRow, Fact } from "./facts.ts";
-import { declaredIn, isRule, KINDS } from "./facts.ts";
+import type { AnyRow, Fact, KindOf } from "./facts.ts";
+import { declaredIn, isDeclared, isRule, KINDS } from "./facts.ts";
 import type { Overlay } from "./overlay.ts";
 import type { Names, Rules } from "./table.ts";
 
 type OwnNames = Set<string> & { ends?: Map<string, number> | undefined };
 type OwnRules = Map<string, OwnNames>;
 
-/** Stores the fact. Its end replaces any that it had. A declared name keeps its row. */
+/** Stores the fact. Its end replaces any that it had. */
 export function insert(draft: Draft, { kind, names, until }: Fact): void {
   const { form, table, path } = KINDS[kind];
   const rows: Overlay<AnyRow> = draft[table];
   const key = names[path[0]!]!;
   if (form === "flag") return rows.set(key, true);
-  if (form === "declaration") {
-    if (rows.get(key) !== undefined) return;
-    return rows.set(key, kind === "user" ? null : new Set());
-  }
+  if (isDeclared(kind)) return declare(draft, kind, key);
   const member = names[path.at(-1)!]!;
   const members: OwnNames = isRule(kind)
     ? getOrInsert(ownRow(rows, key, copyRules), names[0]!, () => new Set())
@@ -26,6 +23,17 @@ export function insert(draft: Draft, { kind, names, until }: Fact): void {
   members.add(member);
   rows.noteMember(key, member, isRule(kind) ? names[0] : undefined);
   setEnd(members, member, until);
+}
+
+/** Stores a user, a domain or a type, unless it is there. */
+export function declare(
+  draft: Draft,
+  kind: KindOf<"declaration">,
+  name: string,
+): void {
+  const rows: Overlay<AnyRow> = draft[KINDS[kind].table];
+  if (rows.get(name) !== undefined) return;
+  rows.set(name, kind === "user" ? null : new Set());
 }
 
 /** Deletes a fact that is stored, and leaves no empty part in its row. */
