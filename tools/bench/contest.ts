@@ -31,6 +31,8 @@ interface Result extends Cost {
   baseMs?: number;
 }
 
+/** With fewer rounds, noise hides a difference of a few percent from BASE. */
+const LEAST_ROUNDS_WITH_BASE = 9;
 const NOT_MEASURED: Cost = { ms: NaN, megabytes: NaN };
 
 /** `CanAccess`, with another of the questions in each round. */
@@ -69,7 +71,10 @@ export function contest(
     const copy = dir ? workloads.copyFor("base", dir) : "";
     return unlessUnable((round) => costOf(base.call(call(copy, round))));
   });
-  const costs = inTurns(rounds, [...contenders, ...twins]).map(medianCost);
+  const costs = inTurns(Math.max(rounds, LEAST_ROUNDS_WITH_BASE), [
+    ...contenders,
+    ...twins,
+  ]).map(medianCost);
   const baseCosts = costs.splice(contenders.length);
   entries.forEach(({ name, mostOverBase }, at) => {
     base.record(`${name}, ms`, [baseCosts[at].ms, costs[at].ms], mostOverBase);

@@ -46,7 +46,7 @@ export function casbinImport(workloads: Workloads): void {
   );
 }
 
-/** Both take seconds, so each is timed once. */
+/** Both take seconds, so each is timed once, unless there is a BASE. */
 function compare(
   workloads: Workloads,
   { name, matcher, rows, object }: Source,
