@@ -13,8 +13,8 @@ const LONGEST_OPERATION = 200;
  */
 export class LongRules implements Rules {
   readonly #json: string;
-  /** The results of the searches so far, also of those that found nothing. */
-  readonly #found = new Map<string, Names | undefined>();
+  /** The results of the searches so far; null where one found nothing. */
+  readonly #found = new Map<string, Names | null>();
   #whole: Rules | undefined;
 
   /** The JSON must be exactly as `encodeValue` writes it. */
@@ -23,13 +23,14 @@ export class LongRules implements Rules {
   }
 
   get(operation: string): Names | undefined {
+    const found = this.#found.get(operation);
+    if (found !== undefined) return found ?? undefined;
     if (this.#whole) return this.#whole.get(operation);
-    if (this.#found.has(operation)) return this.#found.get(operation);
     if (this.#found.size === MOST_SEARCHES || !isSearchable(operation)) {
       return this.#decoded().get(operation);
     }
     const names = this.#search(operation);
-    this.#found.set(operation, names);
+    this.#found.set(operation, names ?? null);
     return names;
   }
 

@@ -4,12 +4,19 @@
  */
 import type { KindOf } from "../model/facts.ts";
 import { ALL, type Names, type Rules } from "../model/table.ts";
-import { bitOf, listsShare, type ShareList, type Summary } from "./summary.ts";
+import {
+  listsShare,
+  mayHave,
+  type ShareList,
+  type Summary,
+} from "./summary.ts";
 
-/** A domain's rights or denials, with its types for all operations looked up beforehand. */
-export interface RuleRow {
-  readonly rules: Rules;
-  readonly all: Names | undefined;
+/** The rights, or the denials, of some domains. */
+export interface TypeRules {
+  /** One row for each domain that has any. */
+  readonly rows: readonly Rules[];
+  /** Each row's types for all operations, looked up beforehand. */
+  readonly forAll: readonly Names[];
 }
 
 /** What bears on a user: the domains, and their rights and denials. */
@@ -17,8 +24,8 @@ export interface Subject {
   readonly suspended: boolean;
   readonly domains: readonly string[];
   readonly summary: Summary;
-  readonly rights: readonly RuleRow[];
-  readonly denials: readonly RuleRow[];
+  readonly rights: TypeRules | undefined;
+  readonly denials: TypeRules | undefined;
 }
 
 /**
@@ -34,6 +41,8 @@ export interface Target {
   readonly shares: Rules | undefined;
   /** The users of the grants, of this entry and the later ones. */
   readonly grantedTo: Summary;
+  /** The domains of the shares, likewise. */
+  readonly sharedWith: Summary;
   /** The shares of this entry and the later ones, if they are few. */
   readonly shareList: ShareList | undefined;
   readonly next: Target | undefined;
@@ -61,14 +70,18 @@ export function decide(
   target: Target,
 ): Verdict {
   if (suspended) return "suspension";
-  if (denials.length > 0 && onTypes(denials, operations, target, true)) {
+  if (denials && onTypes(denials, operations, target, true)) {
     return "denial";
   }
-  if (rights.length > 0 && onTypes(rights, operations, target, false)) {
+  if (rights && onTypes(rights, operations, target, false)) {
     return "right";
   }
-  if (isShared(domains, summary, operations, target)) return "share";
-  if (target.grantedTo && isGranted(user, operations, target)) return "grant";
+  const mayBeShared = (target.sharedWith & summary) !== 0;
+  if (mayBeShared && isShared(domains, summary, operations, target)) {
+    return "share";
+  }
+  const mayBeGranted = mayHave(target.grantedTo, user);
+  if (mayBeGranted && isGranted(user, operations, target)) return "grant";
   return undefined;
 }
 
@@ -80,20 +93,21 @@ export function together(a: Verdict, b: Verdict): Verdict {
 /** Whether the verdict lets the user in. */
 export function isAllowed(verdict: Verdict): boolean {
   switch (verdict) {
+    case undefined:
+      return false;
     case "right":
     case "share":
     case "grant":
       return true;
     case "denial":
     case "suspension":
-    case undefined:
       return false;
   }
 }
 
 /** Whether one of the rights, or denials, is on a type of the target. */
 function onTypes(
-  rows: readonly RuleRow[],
+  { rows, forAll }: TypeRules,
   operations: readonly string[],
   target: Target,
   forDenial: boolean,
@@ -101,9 +115,11 @@ function onTypes(
   for (let at: Target | undefined = target; at; at = at.next) {
     const types = forDenial ? at.deniable : at.types;
     if (types.length === 0) continue;
-    for (let row = 0; row < rows.length; row++) {
-      const { rules, all } = rows[row]!;
-      if (applies(rules, all, operations, types)) return true;
+    for (let n = 0; n < operations.length; n++) {
+      if (anyRowHas(rows, operations[n]!, types)) return true;
+    }
+    for (let n = 0; n < forAll.length; n++) {
+      if (hasAny(forAll[n], types)) return true;
     }
   }
   return false;
@@ -118,10 +134,7 @@ function isShared(
   const { shareList } = target;
   if (shareList) return listsShare(shareList, operations, domains, summary);
   for (let at: Target | undefined = target; at; at = at.next) {
-    if (!at.shares) continue;
-    if (applies(at.shares, at.shares.get(ALL), operations, domains)) {
-      return true;
-    }
+    if (at.shares && applies(at.shares, operations, domains)) return true;
   }
   return false;
 }
@@ -131,10 +144,8 @@ function isGranted(
   operations: readonly string[],
   target: Target,
 ): boolean {
-  if ((target.grantedTo & bitOf(user)) === 0) return false;
   for (let at: Target | undefined = target; at; at = at.next) {
-    if (!at.grants) continue;
-    if (applies(at.grants, at.grants.get(ALL), operations, [user])) return true;
+    if (at.grants && applies(at.grants, operations, [user])) return true;
   }
   return false;
 }
@@ -142,18 +153,29 @@ function isGranted(
 /** Whether a row has one of the members for one of the operations, or for `all`. */
 function applies(
   rules: Rules,
-  all: Names | undefined,
   operations: readonly string[],
   members: readonly string[],
 ): boolean {
   for (let at = 0; at < operations.length; at++) {
-    const named = rules.get(operations[at]!);
-    if (named && hasAny(named, members)) return true;
+    if (hasAny(rules.get(operations[at]!), members)) return true;
   }
-  return all !== undefined && hasAny(all, members);
+  return hasAny(rules.get(ALL), members);
 }
 
-function hasAny(names: Names, members: readonly string[]): boolean {
+/** Whether one of the rows has one of the types for the operation. */
+function anyRowHas(
+  rows: readonly Rules[],
+  operation: string,
+  types: readonly string[],
+): boolean {
+  for (let at = 0; at < rows.length; at++) {
+    if (hasAny(rows[at]!.get(operation), types)) return true;
+  }
+  return false;
+}
+
+function hasAny(names: Names | undefined, members: readonly string[]): boolean {
+  if (!names) return false;
   for (let at = 0; at < members.length; at++) {
     if (names.has(members[at]!)) return true;
   }

@@ -10,13 +10,13 @@ import {
   type Rules,
   type Table,
 } from "../model/table.ts";
-import type { RuleRow, Subject, Target, Verdict } from "./decision.ts";
+import type { Subject, Target, TypeRules, Verdict } from "./decision.ts";
 import { decide, isAllowed, together } from "./decision.ts";
 import { Clock } from "./expiry.ts";
 import { above, type Reach } from "./nesting.ts";
 import { matcherFor } from "./pattern_table.ts";
 import { aliasesOf, hasDotSegment } from "./slashes.ts";
-import { shareListOf, summaryOf, summaryOfGrants } from "./summary.ts";
+import { shareListOf, summaryOf, summaryOfRules } from "./summary.ts";
 
 /** Stands for an operation that the policy never names. */
 export const OTHER_OPERATION: unique symbol = Symbol("another operation");
@@ -33,8 +33,8 @@ const NOT_A_USER: Subject = {
   suspended: false,
   domains: NONE,
   summary: 0,
-  rights: NONE,
-  denials: NONE,
+  rights: undefined,
+  denials: undefined,
 };
 const SUSPENDED: Subject = { ...NOT_A_USER, suspended: true };
 const NOTHING: Target = {
@@ -44,6 +44,7 @@ const NOTHING: Target = {
   grants: undefined,
   shares: undefined,
   grantedTo: 0,
+  sharedWith: 0,
   shareList: NONE,
   next: undefined,
 };
@@ -67,8 +68,8 @@ export class Resolver {
   readonly #objects = new Memo<string, Target>(2 * MEMO_BYTES);
   #patterns: Matcher | undefined;
   /** Many checks in a row ask about one operation, and then save a look-up. */
-  #lastAsked: Asked = OTHER_OPERATION;
-  #lastOperations: readonly string[] | undefined = NONE;
+  #lastAsked: Asked = "";
+  #lastOperations: readonly string[] | undefined;
 
   /** Its time stands still, at `now` if that is given, until {@link tick}. */
   constructor(stored: Tables, now?: number) {
@@ -123,6 +124,8 @@ export class Resolver {
 
   /** The operation and all that it is nested in; nothing if it cannot be a name. */
   operationsOf(operation: Asked): readonly string[] | undefined {
+    const isNoneNested = this.tables.operations.size === 0;
+    if (isNoneNested && isName(operation)) return [operation];
     return this.#operations.get(operation) ?? this.#resolveOperation(operation);
   }
 
@@ -190,8 +193,8 @@ export class Resolver {
   /** Drops all that was remembered. */
   forget(): void {
     this.#operations.clear();
-    this.#lastAsked = OTHER_OPERATION;
-    this.#lastOperations = NONE;
+    this.#lastAsked = "";
+    this.#lastOperations = undefined;
     this.#subjects.clear();
     this.#objects.clear();
     this.#patterns = undefined;
@@ -234,8 +237,8 @@ export class Resolver {
       suspended: false,
       domains,
       summary: summaryOf(domains),
-      rights: rowsOf(this.tables.access, domains),
-      denials: rowsOf(this.tables.denials, domains),
+      rights: rulesOf(this.tables.access, domains),
+      denials: rulesOf(this.tables.denials, domains),
     };
     return this.#subjects.keep(key, subject, bytesOf(key, domains.length + 2));
   }
@@ -335,20 +338,29 @@ function targetFor(
     deniable,
     grants,
     shares,
-    grantedTo: summaryOfGrants(grants) | (next?.grantedTo ?? 0),
+    grantedTo: summaryOfRules(grants) | (next?.grantedTo ?? 0),
+    sharedWith: summaryOfRules(shares) | (next?.sharedWith ?? 0),
     shareList: shareListOf(shares, next ? next.shareList : NONE),
     next,
   };
 }
 
-function rowsOf(table: Table<Rules>, domains: string[]): readonly RuleRow[] {
+function rulesOf(
+  table: Table<Rules>,
+  domains: string[],
+): TypeRules | undefined {
   const rows = [];
+  const forAll = [];
   for (const domain of domains) {
     const rules = table.get(domain);
-    if (rules) rows.push({ rules, all: rules.get(ALL) });
+    if (!rules) continue;
+    rows.push(rules);
+    const types = rules.get(ALL);
+    if (types) forAll.push(types);
   }
+  if (rows.length === 0) return undefined;
   // `slice()` drops the array's unused capacity, which keeps a check in the CPU cache.
-  return rows.length > 0 ? rows.slice() : NONE;
+  return { rows: rows.slice(), forAll: forAll.length > 0 ? forAll : NONE };
 }
 
 function itemsIn({ deniable, shares, shareList }: Target): number {

@@ -22,7 +22,7 @@ const ANYONE: Summary = 2 ** BITS - 1;
 export type ShareList = readonly (Summary | string)[];
 
 /** The summary of one name. */
-export function bitOf(name: string): Summary {
+function bitOf(name: string): Summary {
   let hash = 0;
   for (let at = 0; at < name.length; at++) {
     hash = Math.imul(hash ^ name.charCodeAt(at), 0x01000193);
@@ -37,12 +37,18 @@ export function summaryOf(names: Iterable<string>): Summary {
   return summary;
 }
 
-/** The summary of the users of a row of grants, if there is one. */
-export function summaryOfGrants(grants: Rules | undefined): Summary {
-  if (!grants) return 0;
-  if (!isSmall(grants)) return ANYONE;
+/** False if the name is surely not among those of the summary. */
+export function mayHave(summary: Summary, name: string): boolean {
+  if (summary === 0) return false;
+  return summary === ANYONE || (summary & bitOf(name)) !== 0;
+}
+
+/** The summary of the members of a row of grants or shares, if there is one. */
+export function summaryOfRules(rules: Rules | undefined): Summary {
+  if (!rules) return 0;
+  if (!isSmall(rules)) return ANYONE;
   let summary = 0;
-  for (const [, users] of grants) summary |= summaryOf(users);
+  for (const [, members] of rules) summary |= summaryOf(members);
   return summary;
 }
 

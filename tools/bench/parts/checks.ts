@@ -41,7 +41,7 @@ export async function afterWrite(workloads: Workloads): Promise<void> {
     const { name, dir } = workloads.shape(users);
     const builds = await libraries(workloads, dir);
     const samples = await inAsyncTurns(
-      11,
+      31,
       builds.map(({ Auth, dir }, at) => {
         const live = stack.use(Auth.open(dir));
         const writer = at === 0 ? undefined : workloads.base;
@@ -67,7 +67,7 @@ async function checkAfterWrite(
   round: number,
   write: (words: string[]) => void,
 ): Promise<number> {
-  const user = round * 83;
+  const user = round * 31;
   const group = tenth(user);
   const question = {
     operation: `new${round}`,

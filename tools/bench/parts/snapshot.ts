@@ -9,6 +9,7 @@ import { times, type Workload, type Workloads } from "../workloads.ts";
 /** Where a snapshot's rows land in memory moves its time by up to a third. */
 const SNAPSHOTS = 7;
 const PASSES = 11;
+const FIRST_PASSES = 21;
 /** How many questions the engines get that take milliseconds for one. */
 const FEW = 20;
 /** Cedar's WebAssembly is not given more policies than this. */
@@ -48,7 +49,7 @@ async function columnFor(
 
   const builds = await libraries(workloads, dir);
   const firstPasses = inTurns(
-    5,
+    FIRST_PASSES,
     builds.map(({ Auth, dir }) => () => {
       using auth = Auth.open(dir);
       using view = auth.snapshot();
