@@ -42,9 +42,10 @@ export class SortedSet {
   *startingWith(prefix: string): Generator<string> {
     let { run, at } = this.#placeOf(prefix);
     for (; run < this.#runs.length; run++, at = 0) {
-      for (const name of this.#runs[run]!.slice(at)) {
-        if (!name.startsWith(prefix)) return;
-        yield name;
+      const names = this.#runs[run]!;
+      for (; at < names.length; at++) {
+        if (!names[at]!.startsWith(prefix)) return;
+        yield names[at]!;
       }
     }
   }

@@ -69,34 +69,19 @@ export class Clock {
   tablesOf(stored: Tables): Tables {
     if (!hasEnds(stored)) return stored;
     return perTable((name) =>
-      stored[name].hasEnds ? this.#table(stored[name]) : stored[name]
+      stored[name].hasEnds
+        ? new UnexpiredTable(stored[name], this)
+        : stored[name]
     );
   }
 
-  #table(table: Table<AnyRow>): Table<AnyRow> {
-    return {
-      get: (name) => this.#row(table.get(name)),
-      [Symbol.iterator]: () => this.#rows(table),
-      mentioning: (names) => this.#rows(mentioning(table, names)),
-      startingWith: (...search) => this.#rows(startingWith(table, ...search)),
-      operations: () => table.operations?.(),
-    };
-  }
-
-  *#rows(rows: Iterable<[string, AnyRow]>): Generator<[string, AnyRow]> {
-    for (const [name, stored] of rows) {
-      const row = this.#row(stored);
-      if (row !== undefined) yield [name, row];
-    }
-  }
-
-  /** A row of rules stays, even if nothing is left in it. */
-  #row(row: AnyRow | undefined): AnyRow | undefined {
+  /** The row without what has expired. A row of rules stays, even if it is empty. */
+  rowOf(row: AnyRow | undefined): AnyRow | undefined {
     if (!row || typeof row !== "object") return row;
     if (isRules(row)) {
       // A long row of a file is no `Map`, and looking for its ends would parse it.
       const isPermanent = row instanceof Map && !rowHasEnds(row);
-      return isPermanent ? row : this.#table(row) as AnyRow;
+      return isPermanent ? row : new UnexpiredTable(row, this) as AnyRow;
     }
     if (!row.ends) return row;
     this.#unexpired ??= new WeakMap();
@@ -112,5 +97,46 @@ export class Clock {
     if (expired.size === 0) return row;
     if (expired.size === row.size) return undefined;
     return Object.assign(row.difference(expired), { ends: row.ends });
+  }
+}
+
+/** A table, or a row of rules, without what has expired. */
+class UnexpiredTable implements Table<AnyRow> {
+  readonly #stored: Table<AnyRow>;
+  readonly #clock: Clock;
+
+  constructor(stored: Table<AnyRow>, clock: Clock) {
+    this.#stored = stored;
+    this.#clock = clock;
+  }
+
+  get(name: string): AnyRow | undefined {
+    return this.#clock.rowOf(this.#stored.get(name));
+  }
+
+  [Symbol.iterator](): Iterator<[string, AnyRow]> {
+    return this.#unexpired(this.#stored);
+  }
+
+  mentioning(names: Names): Iterable<[string, AnyRow]> {
+    return this.#unexpired(mentioning(this.#stored, names));
+  }
+
+  startingWith(
+    prefixes: readonly string[],
+    where: "name" | "member",
+  ): Iterable<[string, AnyRow]> {
+    return this.#unexpired(startingWith(this.#stored, prefixes, where));
+  }
+
+  operations(): Iterable<string> | undefined {
+    return this.#stored.operations?.();
+  }
+
+  *#unexpired(rows: Iterable<[string, AnyRow]>): Generator<[string, AnyRow]> {
+    for (const [name, stored] of rows) {
+      const row = this.#clock.rowOf(stored);
+      if (row !== undefined) yield [name, row];
+    }
   }
 }

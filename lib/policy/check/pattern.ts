@@ -127,6 +127,8 @@ export class PatternIndex {
   readonly #byPrefix = new Map<string, Pattern[]>();
   /** In ascending order. It keeps the lengths of deleted patterns' prefixes too. */
   readonly #prefixLengths: number[] = [];
+  /** The last characters of those prefixes. Most end in a slash. */
+  readonly #prefixEnds = new Set<string | undefined>();
 
   constructor(texts: Iterable<string>) {
     for (const text of texts) this.add(text);
@@ -138,6 +140,7 @@ export class PatternIndex {
     const { prefix } = pattern;
     this.#byText.set(text, pattern);
     append(this.#byPrefix, prefix, pattern);
+    this.#prefixEnds.add(prefix.at(-1));
     if (this.#prefixLengths.includes(prefix.length)) return;
     this.#prefixLengths.push(prefix.length);
     this.#prefixLengths.sort((a, b) => a - b);
@@ -157,6 +160,7 @@ export class PatternIndex {
     const texts = [];
     for (const length of this.#prefixLengths) {
       if (length > name.length) break;
+      if (length > 0 && !this.#prefixEnds.has(name[length - 1])) continue;
       for (const pattern of this.#byPrefix.get(name.slice(0, length)) ?? []) {
         if (pattern.matches(name, forDenial)) texts.push(pattern.text);
       }
