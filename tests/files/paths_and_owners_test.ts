@@ -150,6 +150,15 @@ test("a packed cache on a noexec mount says so", needsMounts, async () => {
   );
 });
 
+test("a packed cache leaves no log for each call to read", async () => {
+  if (!isPacked()) return;
+  using scratch = new Scratch();
+  const { out } = await scratch.sh(`mkdir -m 700 own
+    XDG_CACHE_HOME=$PWD/own auth SetType a t
+    find own -name '*code_cache*-wal' -size +0`);
+  assertEquals(out, "Success\n");
+});
+
 test("no code comes from a place that others can write", async () => {
   assertMatch(
     Deno.readTextFileSync(`${ROOT}/tools/build.sh`),
