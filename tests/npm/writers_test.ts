@@ -92,6 +92,44 @@ packageTest(
 );
 
 onEveryRuntime(
+  "a state opens while it is being replaced, also through links",
+  async (runtime) => {
+    const project = await installed();
+    using scratch = await Scratch.filled();
+    // The `..` follows a link, so it must not be cancelled as text.
+    succeeded(
+      await scratch.sh(`mkdir linked tables/inner && ln -s tables/inner down
+        ln -s ../down/../state.json linked/state.json`),
+    );
+    const script = project.write(
+      "opening.js",
+      `
+    import { Auth } from "@local/auth";
+    let allowed = 0;
+    for (const dir of ["${scratch.dir}", "${scratch.path}/linked"]) {
+      for (let at = 0; at < 500; at++) {
+        const auth = Auth.open(dir);
+        if (auth.canAccess("view", "fang", "hbo")) allowed++;
+        auth[Symbol.dispose]();
+      }
+    }
+    console.log(allowed);`,
+    );
+    let isDone = false;
+    const opening = project.run(runtime, [script]).finally(() => isDone = true);
+    const state = scratch.read();
+    while (!isDone) {
+      for (const _ of range(20)) {
+        Deno.writeTextFileSync(`${scratch.state}.new`, state);
+        Deno.renameSync(`${scratch.state}.new`, scratch.state);
+      }
+      await new Promise((wake) => setTimeout(wake));
+    }
+    assertEquals(succeeded(await opening), "1000\n");
+  },
+);
+
+onEveryRuntime(
   "a writer waits for the lock that Deno holds",
   async (runtime) => {
     const project = await installed();

@@ -1,5 +1,6 @@
 /** Files and folders on Node and Bun. */
 import fs from "node:fs";
+import { basename, dirname, isAbsolute, join } from "node:path";
 import process from "node:process";
 import { promisify } from "node:util";
 import type { FileHandle, FileStatus, OpenOptions } from "../types.ts";
@@ -148,8 +149,19 @@ export function lstat(path: string): FileStatus {
   return statusOf(fs.lstatSync(path, EXACT));
 }
 
+/**
+ * Bun's `realpath` opens the file and asks the system for its name, which fails
+ * if a writer replaces the file in between. So there it is given only folders.
+ */
 export function realPath(path: string): string {
-  return fs.realpathSync.native(path);
+  if (!process.versions["bun"] || fs.statSync(path).isDirectory()) {
+    return fs.realpathSync.native(path);
+  }
+  const folder = fs.realpathSync.native(dirname(path));
+  if (!fs.lstatSync(path).isSymbolicLink()) return join(folder, basename(path));
+  const target = fs.readlinkSync(path);
+  // `join` would cancel a `..` that follows a link.
+  return realPath(isAbsolute(target) ? target : `${folder}/${target}`);
 }
 
 export function readLink(path: string): string {
