@@ -6,9 +6,11 @@ import { attempt, history, PATHS } from "../support/arbitrary.ts";
 import { runs } from "../support/harness.ts";
 import { byBytes, Model, naiveMatch } from "../support/model.ts";
 
-/** Objects for every way in which the patterns among the paths can match. */
+const NAMES = [...PATHS, "c"];
+
+/** Objects for every way in which those names can match as patterns. */
 const MATCHES = [
-  ...PATHS,
+  ...NAMES,
   ...[
     "x",
     "a/",
@@ -55,7 +57,7 @@ Deno.test("gains and loses are just the users whose answers turn in the model", 
   const seen = { objects: 0, patterns: 0 };
   await fc.assert(
     fc.asyncProperty(
-      history({ names: [...PATHS, "c"] }),
+      history({ names: NAMES }),
       fc.nat(),
       async ({ pool, steps }, pick) => {
         using auth = Auth.inMemory();
