@@ -150,7 +150,7 @@ function isGranted(
   return false;
 }
 
-/** Whether a row has one of the members for one of the operations, or for `all`. */
+/** Whether a row has one of the members for one of the operations, or for all. */
 function applies(
   rules: Rules,
   operations: readonly string[],
