@@ -34,3 +34,8 @@ export class Memo<Key, Value> {
     this.#dependent?.clear();
   }
 }
+
+/** Roughly the memory that a name and so many items under it take in a memo. */
+export function bytesOf(name: string, items: number): number {
+  return 80 + 2 * name.length + 48 * items;
+}

@@ -2,28 +2,27 @@
  * The one decision. Only the resolver calls it, and all else asks the resolver.
  * Its loops count, since `for…of` makes a check a tenth slower.
  */
+import { isName } from "../../text/names.ts";
 import type { KindOf } from "../model/facts.ts";
 import { ALL, type Names, type Rules } from "../model/table.ts";
-import {
-  listsShare,
-  mayHave,
-  type ShareList,
-  type Summary,
-} from "./summary.ts";
+import type { ShareList } from "./share_list.ts";
+import { mayHave, type Summary } from "./summary.ts";
 
-/** The rights, or the denials, of some domains. */
+/** The rights, or the denials, of some domains, as a linked list of their rows. */
 export interface TypeRules {
-  /** One row for each domain that has any. */
-  readonly rows: readonly Rules[];
-  /** Each row's types for all operations, looked up beforehand. */
-  readonly forAll: readonly Names[];
+  readonly row: Rules;
+  /** The row's types for all operations, looked up beforehand. */
+  readonly forAll: Names | undefined;
+  readonly next: TypeRules | undefined;
 }
 
 /** What bears on a user: the domains, and their rights and denials. */
 export interface Subject {
   readonly suspended: boolean;
   readonly domains: readonly string[];
+  /** The domains in compact forms. A policy without shares needs neither. */
   readonly summary: Summary;
+  readonly numbers: readonly number[];
   readonly rights: TypeRules | undefined;
   readonly denials: TypeRules | undefined;
 }
@@ -59,29 +58,33 @@ export type Verdict = Allowing | Obstacle | undefined;
 
 /**
  * A check is allowed when the user is not suspended, no denial applies, and a
- * right, a share or a grant applies. `operations` are the one that is asked about
- * and all that it is nested in. Grants come last, so every verdict but `grant` and
- * none is the same for all users of the same domains.
+ * right, a share or a grant applies. `roles` are all that the operation is nested
+ * in. Grants come last, so every verdict but `grant` and none is the same for all
+ * users of the same domains.
  */
 export function decide(
-  operations: readonly string[],
+  operation: string,
+  roles: readonly string[],
   user: string,
-  { suspended, domains, summary, rights, denials }: Subject,
+  subject: Subject,
   target: Target,
 ): Verdict {
+  const { suspended, denials, rights, summary } = subject;
   if (suspended) return "suspension";
-  if (denials && onTypes(denials, operations, target, true)) {
+  if (denials && onTypes(denials, operation, roles, target, true)) {
     return "denial";
   }
-  if (rights && onTypes(rights, operations, target, false)) {
+  if (rights && onTypes(rights, operation, roles, target, false)) {
     return "right";
   }
   const mayBeShared = (target.sharedWith & summary) !== 0;
-  if (mayBeShared && isShared(domains, summary, operations, target)) {
+  if (mayBeShared && isShared(operation, roles, subject, target)) {
     return "share";
   }
   const mayBeGranted = mayHave(target.grantedTo, user);
-  if (mayBeGranted && isGranted(user, operations, target)) return "grant";
+  if (mayBeGranted && onObjects("grants", operation, roles, [user], target)) {
+    return "grant";
+  }
   return undefined;
 }
 
@@ -107,71 +110,70 @@ export function isAllowed(verdict: Verdict): boolean {
 
 /** Whether one of the rights, or denials, is on a type of the target. */
 function onTypes(
-  { rows, forAll }: TypeRules,
-  operations: readonly string[],
+  rules: TypeRules,
+  operation: string,
+  roles: readonly string[],
   target: Target,
   forDenial: boolean,
 ): boolean {
   for (let at: Target | undefined = target; at; at = at.next) {
     const types = forDenial ? at.deniable : at.types;
     if (types.length === 0) continue;
-    for (let n = 0; n < operations.length; n++) {
-      if (anyRowHas(rows, operations[n]!, types)) return true;
+    for (let own: TypeRules | undefined = rules; own; own = own.next) {
+      if (applies(own.row, own.forAll, operation, roles, types)) return true;
     }
-    for (let n = 0; n < forAll.length; n++) {
-      if (hasAny(forAll[n], types)) return true;
+  }
+  return false;
+}
+
+/** Whether one of the shares, or grants, is for one of the domains or users. */
+function onObjects(
+  kind: "shares" | "grants",
+  operation: string,
+  roles: readonly string[],
+  holders: readonly string[],
+  target: Target,
+): boolean {
+  for (let at: Target | undefined = target; at; at = at.next) {
+    const row = kind === "shares" ? at.shares : at.grants;
+    if (row && applies(row, row.get(ALL), operation, roles, holders)) {
+      return true;
     }
   }
   return false;
 }
 
 function isShared(
-  domains: readonly string[],
-  summary: Summary,
-  operations: readonly string[],
+  operation: string,
+  roles: readonly string[],
+  { domains, numbers }: Subject,
   target: Target,
 ): boolean {
-  const { shareList } = target;
-  if (shareList) return listsShare(shareList, operations, domains, summary);
-  for (let at: Target | undefined = target; at; at = at.next) {
-    if (at.shares && applies(at.shares, operations, domains)) return true;
+  const list = target.shareList;
+  if (!list) return onObjects("shares", operation, roles, domains, target);
+  for (let at = 0; at < list.length; at += 2) {
+    if (!numbers.includes(list[at] as number)) continue;
+    const shared = list[at + 1] as string;
+    if (shared === operation || roles.includes(shared)) return true;
+    if (shared === ALL && isName(operation)) return true;
   }
   return false;
 }
 
-function isGranted(
-  user: string,
-  operations: readonly string[],
-  target: Target,
-): boolean {
-  for (let at: Target | undefined = target; at; at = at.next) {
-    if (at.grants && applies(at.grants, operations, [user])) return true;
-  }
-  return false;
-}
-
-/** Whether a row has one of the members for one of the operations, or for all. */
+/** Whether a row has one of the members for the operation, a role, or all operations. */
 function applies(
-  rules: Rules,
-  operations: readonly string[],
+  row: Rules,
+  forAll: Names | undefined,
+  operation: string,
+  roles: readonly string[],
   members: readonly string[],
 ): boolean {
-  for (let at = 0; at < operations.length; at++) {
-    if (hasAny(rules.get(operations[at]!), members)) return true;
+  if (hasAny(row.get(operation), members)) return true;
+  for (let at = 0; at < roles.length; at++) {
+    if (hasAny(row.get(roles[at]!), members)) return true;
   }
-  return hasAny(rules.get(ALL), members);
-}
-
-/** Whether one of the rows has one of the types for the operation. */
-function anyRowHas(
-  rows: readonly Rules[],
-  operation: string,
-  types: readonly string[],
-): boolean {
-  for (let at = 0; at < rows.length; at++) {
-    if (hasAny(rows[at]!.get(operation), types)) return true;
-  }
-  return false;
+  // No other rule can match what is not a name, so only here is it worth the test.
+  return forAll !== undefined && hasAny(forAll, members) && isName(operation);
 }
 
 function hasAny(names: Names | undefined, members: readonly string[]): boolean {

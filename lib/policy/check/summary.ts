@@ -1,13 +1,13 @@
 /**
- * Compact forms of an object's grants and shares. Among many tenants, a check
- * spends its time fetching rows into the CPU cache, and these spare it most rows.
+ * Who may be among an object's grants or shares. Among many tenants, a check
+ * spends its time fetching rows into the CPU cache, and this spares it most rows.
  */
-import { ALL, type Rules } from "../model/table.ts";
+import type { Rules } from "../model/table.ts";
 
 /** V8 keeps an integer of this many bits without allocating it. */
 const BITS = 30;
 /** More rules than this are left in their rows. */
-const MOST_RULES = 30;
+export const MOST_RULES = 30;
 
 /**
  * Some names as one number, with a bit for each: a Bloom filter. Two summaries
@@ -17,9 +17,6 @@ export type Summary = number;
 
 /** The summary that rules nobody out. */
 const ANYONE: Summary = 2 ** BITS - 1;
-
-/** Three items for each share: its domain's summary, its operation and its domain. */
-export type ShareList = readonly (Summary | string)[];
 
 /** The summary of one name. */
 function bitOf(name: string): Summary {
@@ -52,37 +49,8 @@ export function summaryOfRules(rules: Rules | undefined): Summary {
   return summary;
 }
 
-/** A row's shares in front of the inherited ones; nothing if there are too many. */
-export function shareListOf(
-  shares: Rules | undefined,
-  inherited: ShareList | undefined,
-): ShareList | undefined {
-  if (!shares || !inherited) return inherited;
-  if (!isSmall(shares) || inherited.length > 3 * MOST_RULES) return undefined;
-  const own: (Summary | string)[] = [];
-  for (const [operation, domains] of shares) {
-    for (const domain of domains) own.push(bitOf(domain), operation, domain);
-  }
-  return own.concat(inherited);
-}
-
-/** Whether the list has a share of one of the operations with one of the domains. */
-export function listsShare(
-  list: ShareList,
-  operations: readonly string[],
-  domains: readonly string[],
-  summary: Summary,
-): boolean {
-  for (let at = 0; at < list.length; at += 3) {
-    if ((summary & (list[at] as Summary)) === 0) continue;
-    const operation = list[at + 1] as string;
-    const isCovered = operation === ALL || operations.includes(operation);
-    if (isCovered && domains.includes(list[at + 2] as string)) return true;
-  }
-  return false;
-}
-
-function isSmall(rules: Rules): boolean {
+/** Whether a row has few enough rules to be summarised or listed. */
+export function isSmall(rules: Rules): boolean {
   // Any other row is parsed or filtered as it is read, which would cost too much.
   if (!(rules instanceof Map)) return false;
   let count = 0;

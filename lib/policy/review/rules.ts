@@ -1,4 +1,5 @@
 /** The rules that bear on a user or an object, as leads for the reviews. */
+import { isName } from "../../text/names.ts";
 import type { Allowing } from "../check/decision.ts";
 import { below } from "../check/nesting.ts";
 import type { Resolver } from "../check/resolver.ts";
@@ -13,8 +14,8 @@ import { ALL, mentioning } from "../model/table.ts";
  * {@link ALL}. There are none if it cannot be a name.
  */
 export function covering(resolver: Resolver, operation: string): string[] {
-  const operations = resolver.operationsOf(operation);
-  return operations ? [...operations, ALL] : [];
+  if (!isName(operation)) return [];
+  return [operation, ...resolver.rolesOf(operation), ALL];
 }
 
 /** The members that the named rows have for any of the operations. */
