@@ -13,6 +13,10 @@ import { decodeValue, nameIn, splitRow } from "./row.ts";
 const ALIKE_LENGTH = 80;
 /** A row of rules that is longer than this is searched, and not decoded whole. */
 const LONG_ROW = 1024;
+/** A table of up to so many blocks is read whole, once it has been searched often. */
+const SMALL_TABLE = 512;
+/** A single check searches a table fewer times than this, as a rule. */
+const FEW_SEARCHES = 16;
 
 /**
  * One table of a file that is valid, and laid out as layout.ts does it. Rows are
@@ -31,6 +35,8 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   readonly #rows = new Map<string, Row>();
   /** Rows by their JSON. Many are alike, and can be shared since none is changed. */
   readonly #alike = new Map<string, Row>();
+  #hasAllRows = false;
+  #searches = 0;
 
   constructor(pages: Pages, { start, end, rows, ending }: Extent) {
     this.hasEnds = ending > 0;
@@ -43,7 +49,13 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   get(name: string): Row | undefined {
     if (this.size === 0) return undefined;
     const known = this.#rows.get(name);
-    if (known !== undefined || !isName(name)) return known;
+    if (known !== undefined || this.#hasAllRows || !isName(name)) return known;
+    const { count } = this.blocks;
+    this.#searches++;
+    if (count <= SMALL_TABLE && this.#searches > FEW_SEARCHES + count) {
+      this.#readAll();
+      return this.#rows.get(name);
+    }
     const json = this.blocks.valueOf(name);
     return json === undefined ? undefined : this.#keep(name, json);
   }
@@ -77,6 +89,13 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   rowOn(line: string): [string, Row] {
     const [name, json] = splitRow(line);
     return [name, this.#rows.get(name) ?? this.#keep(name, json)];
+  }
+
+  #readAll(): void {
+    for (let block = 0; block < this.blocks.count; block++) {
+      for (const line of this.blocks.lines(block)) this.rowOn(line);
+    }
+    this.#hasAllRows = true;
   }
 
   #keep(name: string, json: string): Row {

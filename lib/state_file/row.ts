@@ -12,6 +12,8 @@ import { formatTime } from "../text/time.ts";
 type List = (string | [name: string, end: string])[];
 
 const STRING_OR_COLON = /"(?:[^"\\]|\\.)*"|:/g;
+/** V8 copies a slice of up to this length. A longer one keeps its whole text alive. */
+const LONGEST_COPY = 12;
 
 /** A row's line, without its separator. */
 export function encodeRow(name: string, row: AnyRow): string {
@@ -44,13 +46,20 @@ function encodeNames(row: Names): string {
 /** The name at the start of a line, unless the text ends within it. */
 export function nameIn(line: string): string | undefined {
   const end = endOfName(line);
-  return end === 0 ? undefined : parse<string>(line.slice(0, end));
+  return end === 0 ? undefined : decodeName(line, end);
 }
 
 /** The name of a line that {@link encodeRow} wrote, and its value as JSON. */
 export function splitRow(line: string): [name: string, json: string] {
   const end = endOfName(line);
-  return [parse<string>(line.slice(0, end)), line.slice(end + ": ".length)];
+  return [decodeName(line, end), line.slice(end + ": ".length)];
+}
+
+/** The name between the quote that opens the line and the one before `end`. */
+function decodeName(line: string, end: number): string {
+  const text = line.slice(1, end - 1);
+  const isAsItStands = text.length <= LONGEST_COPY && !text.includes("\\");
+  return isAsItStands ? text : parse(line.slice(0, end));
 }
 
 /** The position after the quote that closes the name, or 0 if there is none. */

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** What the random histories do not show of sharing: errors, stamps and cost. */
 import { assert, assertEquals, assertThrows } from "@std/assert";
-import { Auth, AuthError, importHash } from "../../lib/mod.ts";
+import { ALL_OPERATIONS, Auth, AuthError, importHash } from "../../lib/mod.ts";
 import { draftOf } from "../../lib/policy/model/draft.ts";
 import { perTable } from "../../lib/policy/model/facts.ts";
 import { runChange } from "../../lib/policy/policy.ts";
@@ -153,6 +153,66 @@ Deno.test("an object with many shares and grants answers as one with few", async
       auth.canAccess("read", `user${at}`, "level50"),
       at % 2 === 0 && at >= 50,
     );
+  }
+});
+
+Deno.test("among thousands of shared folders, each has only its own shares", async () => {
+  using auth = Auth.inMemory();
+  const count = 3000;
+  await auth.update((policy) => {
+    for (const at of range(count)) {
+      policy.addUser(`user${at}`, null);
+      policy.setDomain(`user${at}`, `team${at}`);
+      policy.nestObject(`folder${at}`, `floor${at % 7}`);
+      policy.share("edit", `team${at}`, `folder${at}`);
+      if (at < 7) policy.share("read", `team${at}`, `floor${at}`);
+    }
+  });
+  for (const at of range(count)) {
+    const may = (operation, user) =>
+      auth.canAccess(operation, `user${user % count}`, `folder${at}`);
+    assertEquals([may("edit", at), may("read", at % 7)], [true, true]);
+    for (const other of [at + 1, at + count - 1]) {
+      assertEquals(may("edit", other), false);
+    }
+    assertEquals(may("read", (at + 1) % 7), false);
+  }
+});
+
+Deno.test("no rule for all operations lets in what is not a name", async () => {
+  using auth = Auth.inMemory();
+  const forAll = (kind, ...names) => ({
+    kind,
+    names: ["", ...names],
+    all: true,
+  });
+  await auth.update((policy) => {
+    policy.addUser("ann", null);
+    policy.setDomain("ann", "staff");
+    policy.setType("typed", "files");
+    policy.add(forAll("right", "staff", "files"));
+    policy.add(forAll("grant", "ann", "granted"));
+    policy.add(forAll("share", "staff", "shared"));
+    policy.add(forAll("share", "staff", "crowded"));
+    for (const at of range(50)) policy.share("read", `team${at}`, "crowded");
+  });
+  const odd = ["", "x".repeat(4097), "\ud800", undefined, ALL_OPERATIONS, [
+    "a",
+  ]];
+  for (const hasRoles of [false, true]) {
+    if (hasRoles) {
+      await auth.update((policy) => policy.nestOperation("read", "viewer"));
+    }
+    using view = auth.snapshot();
+    for (const object of ["typed", "granted", "shared", "crowded"]) {
+      assert(auth.canAccess("anything", "ann", object));
+      for (const operation of odd) {
+        assertEquals(auth.canAccess(operation, "ann", object), false);
+        assertEquals(view.explain(operation, "ann", object).missing, "name");
+        assertEquals(view.whichUsers(operation, object), []);
+        assertEquals(view.whichObjects(operation, "ann"), []);
+      }
+    }
   }
 });
 

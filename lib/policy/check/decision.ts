@@ -1,6 +1,6 @@
 /**
  * The one decision. Only the resolver calls it, and all else asks the resolver.
- * Its loops count, since `for…of` makes a check a tenth slower.
+ * Its loops count, since `for…of` and `includes` each make a check a tenth slower.
  */
 import { isName } from "../../text/names.ts";
 import type { KindOf } from "../model/facts.ts";
@@ -29,9 +29,10 @@ export interface Subject {
 
 /**
  * What bears on an object, as a linked list: an entry for the object and one for
- * each object that it is nested in, leaving out those that add nothing.
+ * each object that it is nested in, leaving out those that add nothing. An
+ * entry's list of shares has those of the later entries too.
  */
-export interface Target {
+export interface Target extends ShareList {
   readonly object: string;
   readonly types: readonly string[];
   /** Those types, and the ones that count for denials only. */
@@ -42,8 +43,6 @@ export interface Target {
   readonly grantedTo: Summary;
   /** The domains of the shares, likewise. */
   readonly sharedWith: Summary;
-  /** The shares of this entry and the later ones, if they are few. */
-  readonly shareList: ShareList | undefined;
   readonly next: Target | undefined;
 }
 
@@ -81,7 +80,8 @@ export function decide(
   if (mayBeShared && isShared(operation, roles, subject, target)) {
     return "share";
   }
-  const mayBeGranted = mayHave(target.grantedTo, user);
+  const mayBeGranted = target.grantedTo !== 0 &&
+    mayHave(target.grantedTo, user);
   if (mayBeGranted && onObjects("grants", operation, roles, [user], target)) {
     return "grant";
   }
@@ -149,10 +149,10 @@ function isShared(
   { domains, numbers }: Subject,
   target: Target,
 ): boolean {
-  const list = target.shareList;
+  const list = target.listedIn;
   if (!list) return onObjects("shares", operation, roles, domains, target);
-  for (let at = 0; at < list.length; at += 2) {
-    if (!numbers.includes(list[at] as number)) continue;
+  for (let at = target.listStart; at < target.listEnd; at += 2) {
+    if (!hasNumber(numbers, list[at] as number)) continue;
     const shared = list[at + 1] as string;
     if (shared === operation || roles.includes(shared)) return true;
     if (shared === ALL && isName(operation)) return true;
@@ -168,18 +168,26 @@ function applies(
   roles: readonly string[],
   members: readonly string[],
 ): boolean {
-  if (hasAny(row.get(operation), members)) return true;
+  const forOperation = row.get(operation);
+  if (forOperation && hasAny(forOperation, members)) return true;
   for (let at = 0; at < roles.length; at++) {
-    if (hasAny(row.get(roles[at]!), members)) return true;
+    const forRole = row.get(roles[at]!);
+    if (forRole && hasAny(forRole, members)) return true;
   }
   // No other rule can match what is not a name, so only here is it worth the test.
   return forAll !== undefined && hasAny(forAll, members) && isName(operation);
 }
 
-function hasAny(names: Names | undefined, members: readonly string[]): boolean {
-  if (!names) return false;
+function hasAny(names: Names, members: readonly string[]): boolean {
   for (let at = 0; at < members.length; at++) {
     if (names.has(members[at]!)) return true;
+  }
+  return false;
+}
+
+function hasNumber(numbers: readonly number[], number: number): boolean {
+  for (let at = 0; at < numbers.length; at++) {
+    if (numbers[at] === number) return true;
   }
   return false;
 }

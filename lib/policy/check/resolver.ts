@@ -6,8 +6,8 @@ import type { Target, Verdict } from "./decision.ts";
 import { decide, isAllowed, together } from "./decision.ts";
 import { Clock } from "./expiry.ts";
 import { above, type Reach } from "./nesting.ts";
-import { DomainNumbers } from "./share_list.ts";
-import { NOT_A_USER, Subjects } from "./subjects.ts";
+import { ShareLists } from "./share_list.ts";
+import { Subjects } from "./subjects.ts";
 import { Targets } from "./targets.ts";
 
 /** Stands for an operation that the policy never names. */
@@ -32,7 +32,7 @@ export class Resolver {
   readonly tables: Tables;
   readonly clock: Clock;
   readonly #roles = new Memo<string, readonly string[]>(MEMO_BYTES);
-  readonly #numbers = new DomainNumbers();
+  readonly #lists = new ShareLists();
   readonly #subjects: Subjects;
   readonly #targets: Targets;
 
@@ -41,18 +41,16 @@ export class Resolver {
     this.stored = stored;
     this.clock = new Clock(now);
     this.tables = this.clock.tablesOf(stored);
-    this.#subjects = new Subjects(this.tables, this.#numbers);
-    this.#targets = new Targets(this.tables, this.#numbers);
+    this.#subjects = new Subjects(this.tables, this.#lists);
+    this.#targets = new Targets(this.tables, this.#lists);
   }
 
   /** The kind of fact that decides the check. */
   decide(asked: Asked, user: string, object: string): Verdict {
-    if (asked === ALL) return undefined;
-    // Only the rules for all operations apply to one that the policy never names.
-    const operation = asked === OTHER_OPERATION ? ALL : asked;
+    const operation = nameInRules(asked);
+    if (operation === undefined || typeof user !== "string") return undefined;
     const roles = this.rolesOf(operation);
     const subject = this.#subjects.of(user);
-    if (subject === NOT_A_USER) return undefined;
     return decide(operation, roles, user, subject, this.#targets.of(object));
   }
 
@@ -145,7 +143,7 @@ export class Resolver {
     this.#roles.clear();
     this.#subjects.forget();
     this.#targets.forget();
-    this.#numbers.clear();
+    this.#lists.forget();
     this.clock.forget();
   }
 
@@ -155,4 +153,11 @@ export class Resolver {
     const roles = [...above(operations, operations.get(operation)).keys()];
     return this.#roles.keep(operation, roles, bytesOf(operation, roles.length));
   }
+}
+
+/** The name under which rules for the operation are stored, if there can be any. */
+function nameInRules(asked: Asked): string | undefined {
+  // An empty operation must not pass for all of them.
+  if (typeof asked === "string") return asked === "" ? undefined : asked;
+  return asked === OTHER_OPERATION ? ALL : undefined;
 }

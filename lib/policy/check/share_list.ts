@@ -1,44 +1,67 @@
 /**
- * An object's shares, its own and inherited, in one short array. Domains are
- * numbers there, since comparing two names fetches both into the CPU cache.
+ * An object's shares, its own and inherited, in a form that a check reads without
+ * a wait for memory. Domains are numbers, since comparing two names fetches both.
+ * Many lists lie side by side in one array, so they stay in the CPU cache.
  */
 import type { Rules } from "../model/table.ts";
 import { isSmall, MOST_RULES } from "./summary.ts";
 
+/** An array that has grown to this length takes no further list. */
+const FULL = 4096;
+
 /** Two items for each share: its domain's number, and its operation. */
-export type ShareList = readonly (number | string)[];
+type Items = (number | string)[];
 
-/** Gives each domain a number of its own, in the order in which they come up. */
-export class DomainNumbers {
+/** Where a list is. Without `listedIn`, there are too many shares for one. */
+export interface ShareList {
+  readonly listedIn: Readonly<Items> | undefined;
+  readonly listStart: number;
+  readonly listEnd: number;
+}
+
+const UNLISTED: ShareList = { listedIn: undefined, listStart: 0, listEnd: 0 };
+
+/** Makes the lists for one state of the tables. */
+export class ShareLists {
   readonly #numbers = new Map<string, number>();
-  #next = 0;
+  #nextNumber = 0;
+  #items: Items = [];
 
-  of(domain: string): number {
+  /** The number that stands for the domain, and never for another. */
+  numberOf(domain: string): number {
     let number = this.#numbers.get(domain);
     if (number === undefined) {
-      number = this.#next++;
+      number = this.#nextNumber++;
       this.#numbers.set(domain, number);
     }
     return number;
   }
 
-  /** Frees the memory. No number is given twice, so an old one matches nothing. */
-  clear(): void {
-    if (this.#numbers.size > 0) this.#numbers.clear();
+  /** A row's shares, followed by the inherited ones. */
+  listOf(
+    shares: Rules,
+    { listedIn, listStart, listEnd }: ShareList,
+  ): ShareList {
+    const inherited = (listEnd - listStart) / 2;
+    if (!listedIn || inherited > MOST_RULES || !isSmall(shares)) {
+      return UNLISTED;
+    }
+    if (this.#items.length >= FULL) this.#items = [];
+    const items = this.#items;
+    const start = items.length;
+    for (const [operation, domains] of shares) {
+      for (const domain of domains) {
+        items.push(this.numberOf(domain), operation);
+      }
+    }
+    items.push(...listedIn.slice(listStart, listEnd));
+    return { listedIn: items, listStart: start, listEnd: items.length };
   }
-}
 
-/** A row's shares in front of the inherited ones; nothing if there are too many. */
-export function shareListOf(
-  shares: Rules | undefined,
-  inherited: ShareList | undefined,
-  numbers: DomainNumbers,
-): ShareList | undefined {
-  if (!shares || !inherited) return inherited;
-  if (!isSmall(shares) || inherited.length > 2 * MOST_RULES) return undefined;
-  const own: (number | string)[] = [];
-  for (const [operation, domains] of shares) {
-    for (const domain of domains) own.push(numbers.of(domain), operation);
+  /** Frees the memory. */
+  forget(): void {
+    if (this.#numbers.size === 0) return;
+    this.#numbers.clear();
+    this.#items = [];
   }
-  return own.concat(inherited);
 }

@@ -5,7 +5,7 @@ import type { Tables } from "../model/facts.ts";
 import { ALL, type Rules, type Table } from "../model/table.ts";
 import type { Subject, TypeRules } from "./decision.ts";
 import { above } from "./nesting.ts";
-import type { DomainNumbers } from "./share_list.ts";
+import type { ShareLists } from "./share_list.ts";
 import { summaryOf } from "./summary.ts";
 
 const MEMO_BYTES = 8 * 2 ** 20;
@@ -14,7 +14,7 @@ const JOIN = "\ud800";
 const NONE: readonly never[] = [];
 
 /** The subject of a text that cannot be a name. */
-export const NOT_A_USER: Subject = {
+const NOT_A_USER: Subject = {
   suspended: false,
   domains: NONE,
   summary: 0,
@@ -27,14 +27,14 @@ const SUSPENDED: Subject = { ...NOT_A_USER, suspended: true };
 /** The subjects of one state of the tables, each worked out once. */
 export class Subjects {
   readonly #tables: Tables;
-  readonly #numbers: DomainNumbers;
+  readonly #lists: ShareLists;
   readonly #byUser = new Memo<string, Subject>(2 * MEMO_BYTES);
   /** Users who are directly in the same domains share one subject. */
   readonly #byDomains = new Memo<string, Subject>(MEMO_BYTES, this.#byUser);
 
-  constructor(tables: Tables, numbers: DomainNumbers) {
+  constructor(tables: Tables, lists: ShareLists) {
     this.#tables = tables;
-    this.#numbers = numbers;
+    this.#lists = lists;
   }
 
   of(user: string): Subject {
@@ -64,7 +64,7 @@ export class Subjects {
       suspended: false,
       domains,
       summary: summaryOf(sharing),
-      numbers: sharing.map((domain) => this.#numbers.of(domain)),
+      numbers: sharing.map((domain) => this.#lists.numberOf(domain)),
       rights: rulesOf(access, domains),
       denials: rulesOf(denials, domains),
     };

@@ -36,7 +36,6 @@ export function summaryOf(names: Iterable<string>): Summary {
 
 /** False if the name is surely not among those of the summary. */
 export function mayHave(summary: Summary, name: string): boolean {
-  if (summary === 0) return false;
   return summary === ANYONE || (summary & bitOf(name)) !== 0;
 }
 

@@ -8,7 +8,7 @@ import type { Matcher, Names } from "../model/table.ts";
 import type { Target } from "./decision.ts";
 import { above, type Reach } from "./nesting.ts";
 import { matcherFor } from "./pattern_table.ts";
-import { type DomainNumbers, shareListOf } from "./share_list.ts";
+import type { ShareLists } from "./share_list.ts";
 import { aliasesOf, hasDotSegment } from "./slashes.ts";
 import { summaryOfRules } from "./summary.ts";
 
@@ -22,20 +22,22 @@ const NOTHING: Target = {
   shares: undefined,
   grantedTo: 0,
   sharedWith: 0,
-  shareList: NONE,
+  listedIn: NONE,
+  listStart: 0,
+  listEnd: 0,
   next: undefined,
 };
 
 /** The targets of one state of the tables, each worked out once. */
 export class Targets {
   readonly #tables: Tables;
-  readonly #numbers: DomainNumbers;
+  readonly #lists: ShareLists;
   readonly #byObject = new Memo<string, Target>(MEMO_BYTES);
   #patterns: Matcher | undefined;
 
-  constructor(tables: Tables, numbers: DomainNumbers) {
+  constructor(tables: Tables, lists: ShareLists) {
     this.#tables = tables;
-    this.#numbers = numbers;
+    this.#lists = lists;
   }
 
   of(object: string): Target {
@@ -167,6 +169,7 @@ export class Targets {
   ): Target {
     const { object, types, deniable, grants, shares } = own;
     const inherited = next ?? NOTHING;
+    const list = shares ? this.#lists.listOf(shares, inherited) : inherited;
     return {
       object,
       types,
@@ -175,13 +178,15 @@ export class Targets {
       shares,
       grantedTo: summaryOfRules(grants) | inherited.grantedTo,
       sharedWith: summaryOfRules(shares) | inherited.sharedWith,
-      shareList: shareListOf(shares, inherited.shareList, this.#numbers),
+      listedIn: list.listedIn,
+      listStart: list.listStart,
+      listEnd: list.listEnd,
       next,
     };
   }
 }
 
-function itemsIn({ deniable, shares, shareList }: Target): number {
-  const ownList = shares && shareList ? shareList.length / 6 : 0;
+function itemsIn({ deniable, shares, listStart, listEnd }: Target): number {
+  const ownList = shares ? (listEnd - listStart) / 6 : 0;
   return 2 + deniable.length + ownList;
 }
