@@ -82,6 +82,9 @@ export class LineReader {
 
 /** Throws on what is not UTF-8. */
 function decodeStrictly(bytes: Uint8Array): string {
+  // The lenient decoder is much quicker, and puts U+FFFD for every bad byte.
+  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  if (!text.includes("\ufffd")) return text;
   try {
     return new TextDecoder("utf-8", { ignoreBOM: true, fatal: true })
       .decode(bytes);

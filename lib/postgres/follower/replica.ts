@@ -9,6 +9,7 @@ import {
   type Logged,
   rowsIn,
   selectLogAfter,
+  selectNextEntry,
 } from "../schema/log.ts";
 import { missingRows } from "../schema/restore.ts";
 import { RowDecoder } from "../schema/rows.ts";
@@ -28,6 +29,8 @@ export class Replica {
   confirmedAt = -Infinity;
   /** The file of `policy_data` that it is a copy of, once that has had rows. */
   #dataFile: string | null = null;
+  /** Whether the last poll fell short of the head. Most find one commit or none. */
+  #isBehind = false;
 
   /** Whether the database held a policy when it was last seen. */
   get exists(): boolean {
@@ -41,17 +44,17 @@ export class Replica {
   async catchUp(database: Database, patienceMs: number): Promise<boolean> {
     const from = this.position;
     const sentAt = performance.now();
+    const select = this.#isBehind ? selectLogAfter : selectNextEntry;
     // For a first policy, a load is quicker than the log.
-    const selects = this.exists
-      ? [selectLogAfter(database.schema, from.revision)]
-      : [];
+    const selects = this.exists ? [select(database.schema, from.revision)] : [];
     const { head, results: [log = []] } = await database.readAtOnce(
       selects,
       patienceMs,
     );
     if (this.#followsFileOf(head)) {
       this.#replay(head, log.map(decodeEntry));
-      if (this.#isAt(head)) {
+      this.#isBehind = !this.#isAt(head);
+      if (!this.#isBehind) {
         this.confirm(sentAt);
         return true;
       }
