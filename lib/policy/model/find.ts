@@ -1,6 +1,6 @@
 /** Finds facts of any kind in the tables. */
 import type { Entity } from "../../text/names.ts";
-import { sorted } from "../../text/strings.ts";
+import { compare, sorted } from "../../text/strings.ts";
 import { rowHasEnds } from "../check/expiry.ts";
 import type { AnyRow, Fact, FactKind, Tables } from "./facts.ts";
 import { isNesting, isRule, KIND_NAMES, KINDS } from "./facts.ts";
@@ -125,6 +125,7 @@ export function expiredFacts(stored: Tables, clock: { now: number }): Fact[] {
 /** Facts of one kind, by their first name, then their second, and so on. */
 export function inOrder(facts: Fact[], place: number = 0): Fact[] {
   if (facts.length < 2 || place === facts[0]!.names.length) return facts;
+  if (areInOrderAt(place, facts)) return facts;
   const groups = Map.groupBy(facts, ({ names }) => names[place]!);
   const ordered: Fact[] = [];
   for (const name of sorted(groups.keys())) {
@@ -133,4 +134,11 @@ export function inOrder(facts: Fact[], place: number = 0): Fact[] {
     }
   }
   return ordered;
+}
+
+/** Whether the names at that place all differ and are sorted, as a file's often are. */
+function areInOrderAt(place: number, facts: Fact[]): boolean {
+  return facts.every(({ names }, at) =>
+    at === 0 || compare(facts[at - 1]!.names[place]!, names[place]!) < 0
+  );
 }
