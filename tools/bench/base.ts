@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Auth } from "../../lib/mod.ts";
 import { type Call, run } from "./measure.ts";
-import { comparison, table } from "./report.ts";
+import { comparisonOfRounds, table } from "./report.ts";
 
 /** A commit that was checked out and built. */
 export interface Checkout {
@@ -63,13 +63,16 @@ export class Base {
     return (await import(this.moduleUrl("lib/mod.ts"))).Auth;
   }
 
-  /** Keeps a row for the report. BASE has no figure for what it cannot do. */
+  /**
+   * Keeps a row for the report, from each build's figures in the same rounds.
+   * BASE has none for what it cannot do.
+   */
   record(
     name: string,
-    [base = NaN, own]: [base: number | undefined, own: number],
+    [base = [NaN], own]: [base: number[] | undefined, own: number[]],
     most: number = TOLERANCE,
   ): void {
-    this.#rows.push(comparison(name, [base, own], most));
+    this.#rows.push(comparisonOfRounds(name, [base, own], most));
   }
 
   /** Prints the rows, if there are any. */

@@ -2,10 +2,12 @@
 import { Auth } from "../../lib/mod.ts";
 import {
   type Call,
+  type Checker,
   type Cost,
   costOf,
   inTurns,
   medianCost,
+  type Question,
   run,
 } from "./measure.ts";
 import { canAccess, type Workload, type Workloads } from "./workloads.ts";
@@ -32,7 +34,7 @@ interface Result extends Cost {
 }
 
 /** With fewer rounds, noise hides a difference of a few percent from BASE. */
-const LEAST_ROUNDS_WITH_BASE = 9;
+const LEAST_ROUNDS_WITH_BASE = 15;
 const NOT_MEASURED: Cost = { ms: NaN, megabytes: NaN };
 
 /** `CanAccess`, with another of the questions in each round. */
@@ -74,12 +76,24 @@ export function contest(
   const costs = inTurns(Math.max(rounds, LEAST_ROUNDS_WITH_BASE), [
     ...contenders,
     ...twins,
-  ]).map(medianCost);
+  ]);
   const baseCosts = costs.splice(contenders.length);
   entries.forEach(({ name, mostOverBase }, at) => {
-    base.record(`${name}, ms`, [baseCosts[at].ms, costs[at].ms], mostOverBase);
+    base.record(
+      `${name}, ms`,
+      [msOf(baseCosts[at]), msOf(costs[at])],
+      mostOverBase,
+    );
   });
-  return costs.map((cost, at) => ({ ...cost, baseMs: baseCosts[at]?.ms }));
+  return costs.map((rounds, at) => ({
+    ...medianCost(rounds),
+    baseMs: baseCosts[at] && medianCost(baseCosts[at]).ms,
+  }));
+}
+
+/** The time of each. */
+export function msOf(costs: Cost[]): number[] {
+  return costs.map(({ ms }) => ms);
 }
 
 /** A program that does next to nothing, compiled if `auth` is. */
@@ -133,6 +147,22 @@ export async function libraries(
     if ((error as { code?: string }).code === "state_too_new") return [own];
     throw error;
   }
+}
+
+/** Checks on the library's `Auth`, which looks at the file each time. */
+export function live({ Auth, dir }: Library, questions: Question[]): Checker {
+  return { questions, open: (stack) => stack.use(Auth.open(dir)) };
+}
+
+/** Checks on a snapshot. */
+export function snapshotOf(
+  { Auth, dir }: Library,
+  questions: Question[],
+): Checker {
+  return {
+    questions,
+    open: (stack) => stack.use(stack.use(Auth.open(dir)).snapshot()),
+  };
 }
 
 /** A copy of a state gets its index at the first read. */

@@ -28,6 +28,7 @@ export interface Cost {
   megabytes: number;
 }
 
+const OPENINGS = 11;
 const GNU_TIME = ["/usr/bin/time", "--quiet", "--format=%M"];
 const hasGnuTime = new Deno.Command("sh", {
   args: ["-c", `${GNU_TIME.join(" ")} true`],
@@ -155,6 +156,35 @@ export function ask(check: Check, questions: Question[]): number {
     }
   }
   return (performance.now() - start) * 1000 / questions.length;
+}
+
+/** A library's `canAccess` on a state that it has just opened, with questions for it. */
+export interface Checker {
+  open(stack: DisposableStack): { canAccess: Check };
+  questions: Question[];
+}
+
+/**
+ * Each checker's microseconds for a warm check, once for each of several openings.
+ * Where the rows land in memory moves that time by up to a third.
+ */
+export function warmChecks(
+  checkers: Checker[],
+  passes: number = 11,
+): number[][] {
+  const results = checkers.map((): number[] => []);
+  for (let opening = 0; opening < OPENINGS; opening++) {
+    using stack = new DisposableStack();
+    const samples = inTurns(
+      passes,
+      checkers.map(({ open, questions }) => {
+        const opened = open(stack);
+        return () => ask(opened.canAccess.bind(opened), questions);
+      }),
+    );
+    samples.forEach((times, at) => results[at].push(median(times)));
+  }
+  return results;
 }
 
 /** Fails unless the answer is the right one. `what` names it in the error. */

@@ -1,4 +1,5 @@
 /** Prints the results. */
+import { median } from "./measure.ts";
 
 /** Prints a table with aligned columns. */
 export function table(header: string[], rows: string[][]): void {
@@ -46,4 +47,18 @@ export function comparison(
   most?: number,
 ): string[] {
   return [name, round(reference), round(own), ratio(own / reference, most)];
+}
+
+/**
+ * The same, from each one's times in the same rounds. The ratio is the median of
+ * the rounds' own ratios, so a spell in which the machine is slow cancels out.
+ */
+export function comparisonOfRounds(
+  name: string,
+  [reference, own]: number[][],
+  most?: number,
+): string[] {
+  const ratios = own.map((time, at) => time / reference[at]);
+  const [before, after] = [reference, own].map(median);
+  return [name, round(before), round(after), ratio(median(ratios), most)];
 }

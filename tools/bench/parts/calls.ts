@@ -38,8 +38,8 @@ export function wholeCalls(workloads: Workloads): void {
   const empty = costs.pop()!;
   const { ms, baseMs = NaN } = costs[1];
   workloads.base?.record(`What CanAccess adds to an empty Deno, ${name}, ms`, [
-    baseMs - empty.ms,
-    ms - empty.ms,
+    [baseMs - empty.ms],
+    [ms - empty.ms],
   ], 1.1);
   table(
     ["Whole call", "ms", "Adds, ms", "Time over empty", "Memory over empty"],

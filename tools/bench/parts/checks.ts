@@ -1,11 +1,13 @@
 /** Checks in a running program: live ones, after a write, and among patterns. */
-import { libraries } from "../contest.ts";
-import type { Check, Question } from "../measure.ts";
+import { libraries, live } from "../contest.ts";
+import { type Check, type Question, warmChecks } from "../measure.ts";
 import { ask, inAsyncTurns, inTurns, median, run } from "../measure.ts";
-import { comparison, table } from "../report.ts";
+import { comparison, comparisonOfRounds, table } from "../report.ts";
 import { auth, seeded, tenth, times, type Workloads } from "../workloads.ts";
 
 const ROUNDS = 21;
+/** A pass of live checks is long, so few are enough for each opening. */
+export const LIVE_PASSES = 3;
 
 /** `Auth.canAccess`, beside one `stat` of the file. */
 export async function liveChecks(workloads: Workloads): Promise<void> {
@@ -16,18 +18,17 @@ export async function liveChecks(workloads: Workloads): Promise<void> {
   ];
   const rows: string[][] = [];
   for (const { name, dir, questions } of loads) {
-    using stack = new DisposableStack();
     const builds = await libraries(workloads, dir);
     const path = `${builds[0].dir}/state.json`;
-    const allowed = questions.map((one) => ({ ...one, allowed: true }));
-    const [stat, own, base] = inTurns(ROUNDS, [
-      () => ask(() => Deno.statSync(path).isFile, allowed),
-      ...builds.map(({ Auth, dir }) => {
-        const live = stack.use(Auth.open(dir));
-        return () => ask(live.canAccess.bind(live), questions);
-      }),
-    ]).map(median);
-    rows.push(comparison(name, [stat, own], 2));
+    const oneStat = {
+      open: () => ({ canAccess: () => Deno.statSync(path).isFile }),
+      questions: questions.map((one) => ({ ...one, allowed: true })),
+    };
+    const [stat, own, base] = warmChecks(
+      [oneStat, ...builds.map((build) => live(build, questions))],
+      LIVE_PASSES,
+    );
+    rows.push(comparisonOfRounds(name, [stat, own], 2));
     workloads.base?.record(`Auth.canAccess, ${name}, µs`, [base, own], 1.1);
   }
   table(["Auth.canAccess", "One stat, µs", "auth, µs", "Ratio"], rows);
@@ -41,19 +42,19 @@ export async function afterWrite(workloads: Workloads): Promise<void> {
     const { name, dir } = workloads.shape(users);
     const builds = await libraries(workloads, dir);
     const samples = await inAsyncTurns(
-      31,
+      61,
       builds.map(({ Auth, dir }, at) => {
-        const live = stack.use(Auth.open(dir));
+        const reader = stack.use(Auth.open(dir));
         const writer = at === 0 ? undefined : workloads.base;
         return (round) =>
-          checkAfterWrite(live.canAccess.bind(live), round, (words) => {
+          checkAfterWrite(reader.canAccess.bind(reader), round, (words) => {
             const call = auth(dir, words);
             run(writer ? writer.call(call) : call);
           });
       }),
     );
-    const [own, base] = samples.map(median);
-    ownTimes.push(own);
+    const [own, base] = samples;
+    ownTimes.push(median(own));
     workloads.base?.record(`After a write, ${name}, µs`, [base, own], 1.1);
   }
   table(["After a write", "1,000 users, µs", "1,000,000 users, µs", "Ratio"], [
@@ -67,7 +68,7 @@ async function checkAfterWrite(
   round: number,
   write: (words: string[]) => void,
 ): Promise<number> {
-  const user = round * 31;
+  const user = round * 16;
   const group = tenth(user);
   const question = {
     operation: `new${round}`,
@@ -105,10 +106,10 @@ export async function patterns(workloads: Workloads): Promise<void> {
   const [few, many, base] = inTurns(ROUNDS, [
     ownFew,
     ...await contenders(10_000),
-  ]).map(median);
+  ]);
   workloads.base?.record("A check, 10,000 patterns, µs", [base, many], 1.1);
   table(["Patterns", "10, µs", "10,000, µs", "Ratio"], [
-    comparison("A check of a new object", [few, many], 3),
+    comparisonOfRounds("A check of a new object", [few, many], 3),
   ]);
 }
 

@@ -3,6 +3,7 @@
 import pg from "npm:pg@8.23.1";
 import { Auth } from "../../../lib/mod.ts";
 import { connect, type Pool, transaction } from "../../../lib/postgres/mod.ts";
+import { msOf } from "../contest.ts";
 import {
   ask,
   type Call,
@@ -11,12 +12,14 @@ import {
   inAsyncTurns,
   inTurns,
   median,
-  race,
+  medianCost,
+  percentile,
   run,
+  timed,
   timedInTurns,
 } from "../measure.ts";
 import { now } from "../programs/database_client.ts";
-import { comparison, round, table } from "../report.ts";
+import { comparison, comparisonOfRounds, round, table } from "../report.ts";
 import { canAccess, type Workload, type Workloads } from "../workloads.ts";
 
 /** The working tree, or BASE. */
@@ -53,6 +56,9 @@ type Row = string[];
 
 const ROUNDS = 501;
 const CALL_ROUNDS = 21;
+/** How many watchers are started, and how many revocations each one sees. */
+const SERIES = 11;
+const REVOCATIONS = 201;
 const CLIENT = `${import.meta.dirname}/../programs/database_client.ts`;
 const OWN: Build = {
   module: import.meta.resolve("../../../lib/postgres/mod.ts"),
@@ -156,18 +162,18 @@ function loading(workloads: Workloads, { large, huge, base }: Sizes): Row[] {
     prints: "true\n",
   });
   const contenders = base ? [large, base.large] : [large];
-  const [atLarge, ofBase] = race(
-    5,
-    contenders.map((policy) => () => connecting(policy)),
+  const [atLarge, ofBase] = inTurns(
+    11,
+    contenders.map((policy) => () => costOf(connecting(policy))),
   );
   if (base) {
     workloads.base!.record("PostgreSQL: connect at 100,000 users, ms", [
-      ofBase.ms,
-      atLarge.ms,
+      msOf(ofBase),
+      msOf(atLarge),
     ]);
     workloads.base!.record("PostgreSQL: the same, MB", [
-      ofBase.megabytes,
-      atLarge.megabytes,
+      ofBase.map(({ megabytes }) => megabytes),
+      atLarge.map(({ megabytes }) => megabytes),
     ]);
   }
   const growth = (name: string, from: Cost, to: Cost): Row[] => [
@@ -179,7 +185,7 @@ function loading(workloads: Workloads, { large, huge, base }: Sizes): Row[] {
     comparison("The same, MB", [from.megabytes, to.megabytes], 12),
   ];
   return [
-    ...growth("connect", atLarge, costOf(connecting(huge))),
+    ...growth("connect", medianCost(atLarge), costOf(connecting(huge))),
     ...growth("Restore", large.restoreCost, huge.restoreCost),
   ];
 }
@@ -200,16 +206,16 @@ function commands(workloads: Workloads, { small, huge, base }: Sizes): Row[] {
   };
   const policies = base ? [small, huge, base.small] : [small, huge];
   return Object.entries(calls).map(([name, callOf]) => {
-    const [atSmall, atHuge, ofBase] = race(
+    const [atSmall, atHuge, ofBase] = inTurns(
       CALL_ROUNDS,
       policies.map((policy) => (round) =>
-        policy.build.call(callOf(policy, round))
+        costOf(policy.build.call(callOf(policy, round))).ms
       ),
-    ).map(({ ms }) => ms);
+    );
     if (base) {
       workloads.base!.record(`PostgreSQL: ${name}, ms`, [ofBase, atSmall]);
     }
-    return comparison(`${name} at 1,000,000 users, over 1,000, ms`, [
+    return comparisonOfRounds(`${name} at 1,000,000 users, over 1,000, ms`, [
       atSmall,
       atHuge,
     ], 1.3);
@@ -242,39 +248,47 @@ async function writes(
   await using stack = new AsyncDisposableStack();
   const bare = stack.adopt(await pool.connect(), (lent) => lent.release());
   await bare.query("CREATE TABLE bare AS SELECT 0 AS n");
-  const writers = [];
+  const writers: Auth[] = [];
   for (const policy of base ? [small, huge, base.small] : [small, huge]) {
     writers.push(stack.use(await open(policy)));
   }
   let count = 0;
-  const [floor, atSmall, atHuge, ofBase] = await timedInTurns(ROUNDS, [
-    async () => {
-      for (const text of ["BEGIN", "UPDATE bare SET n = n + 1", "COMMIT"]) {
-        await bare.query(text);
-      }
-    },
+  const bareTransaction = async (): Promise<void> => {
+    for (const text of ["BEGIN", "UPDATE bare SET n = n + 1", "COMMIT"]) {
+      await bare.query(text);
+    }
+  };
+  const [floors, atSmall, atHuge, ofBase] = await inAsyncTurns(ROUNDS, [
+    () => timed(bareTransaction),
     ...writers.map((writer) => () =>
-      writer.setDomain(`user${count++ % 1000}`, `more${count}`)
+      timed(() => writer.setDomain(`user${count++ % 1000}`, `more${count}`))
     ),
   ]);
 
-  const delays = await propagation(small, writers[0]);
+  // A watcher keeps a core busy, so the builds take turns at whole series.
+  const watched = [() => propagation(small, writers[0])];
+  if (base) watched.push(() => propagation(base.small, writers[2]));
+  const [series, baseSeries] = await inAsyncTurns(SERIES, watched);
   if (base) {
-    const baseDelays = await propagation(base.small, writers[2]);
     workloads.base!.record("PostgreSQL: a write, ms", [ofBase, atSmall]);
     workloads.base!.record("PostgreSQL: from update to denial elsewhere, ms", [
-      median(baseDelays),
-      median(delays),
+      baseSeries.map(median),
+      series.map(median),
     ]);
   }
-  const slowest = delays.toSorted((a, b) => a - b)[Math.floor(ROUNDS * 0.99)];
+  const floor = median(floors);
+  const delays = series.flat();
+  const slowest = percentile(delays, 0.99);
   return [
-    comparison(
+    comparisonOfRounds(
       "A write at 1,000,000 users, over 1,000, ms",
       [atSmall, atHuge],
       1.5,
     ),
-    comparison("A write, over a bare transaction, ms", [floor, atSmall], 5),
+    comparisonOfRounds("A write, over a bare transaction, ms", [
+      floors,
+      atSmall,
+    ], 5),
     comparison("From calling update to denial elsewhere, median, ms", [
       floor,
       median(delays),
@@ -285,12 +299,16 @@ async function writes(
 
 /** Milliseconds from the start of each revocation until another process denies. */
 async function propagation(policy: Restored, writer: Auth): Promise<number[]> {
-  const [program, ...args] = client(policy, "watch", `${2 * (ROUNDS + 1)}`);
+  const [program, ...args] = client(
+    policy,
+    "watch",
+    `${2 * (REVOCATIONS + 1)}`,
+  );
   await using watcher = new Deno.Command(program, { args, stdout: "piped" })
     .spawn();
   const reports = watcher.stdout.pipeThrough(new TextDecoderStream()).values();
   await reports.next();
-  const [delays] = await inAsyncTurns(ROUNDS, [async () => {
+  const [delays] = await inAsyncTurns(REVOCATIONS, [async () => {
     await writer.update((policy) => policy.grant("edit", "user1", "memo"));
     await reports.next();
     const start = now();

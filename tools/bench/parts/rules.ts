@@ -1,9 +1,11 @@
 /** What grants, denials and ends cost. */
 import { Auth } from "../../../lib/mod.ts";
-import { checkEntry, contest, type Entry, libraries } from "../contest.ts";
-import { ask, inTurns, median } from "../measure.ts";
-import { comparison, table } from "../report.ts";
+import { checkEntry, contest, type Entry } from "../contest.ts";
+import { libraries, live, snapshotOf } from "../contest.ts";
+import { warmChecks } from "../measure.ts";
+import { comparison, comparisonOfRounds, table } from "../report.ts";
 import { auth, tenth, times, type Workloads } from "../workloads.ts";
+import { LIVE_PASSES } from "./checks.ts";
 
 /** 100,000 users, with a million grants, 1,000 denials and a tenth ending. */
 export async function rules(workloads: Workloads): Promise<void> {
@@ -15,28 +17,27 @@ export async function rules(workloads: Workloads): Promise<void> {
     checkEntry({ ...plain, name, dir }),
   ]).map(({ ms }) => ms);
 
-  using stack = new DisposableStack();
-  const opened = [
-    stack.use(Auth.open(plain.dir)),
-    ...(await libraries(workloads, dir)).map(({ Auth, dir }) =>
-      stack.use(Auth.open(dir))
-    ),
-  ];
-  const warm = (row: string, checkers: Pick<Auth, "canAccess">[]): string[] => {
-    const [without, own, base] = inTurns(
-      21,
-      checkers.map((checker) => () =>
-        ask(checker.canAccess.bind(checker), plain.questions)
-      ),
-    ).map(median);
+  const builds = [{ Auth, dir: plain.dir }, ...await libraries(workloads, dir)];
+  const warm = (
+    row: string,
+    checker: typeof live,
+    passes?: number,
+  ): string[] => {
+    const [without, own, base] = warmChecks(
+      builds.map((build) => checker(build, plain.questions)),
+      passes,
+    );
     workloads.base?.record(`${row}, ${name}, µs`, [base, own], 1.1);
-    return comparison(`${row}, over one without, µs`, [without, own], 2);
+    return comparisonOfRounds(
+      `${row}, over one without, µs`,
+      [without, own],
+      2,
+    );
   };
   const checkRows = [
-    warm("A snapshot's check", opened.map((one) => stack.use(one.snapshot()))),
-    warm("Auth.canAccess", opened),
+    warm("A snapshot's check", snapshotOf),
+    warm("Auth.canAccess", live, LIVE_PASSES),
   ];
-  stack.dispose();
 
   const write = (words: (round: number) => string[]): Entry => ({
     name: `${words(0)[0]}, ${name}`,

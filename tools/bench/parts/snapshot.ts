@@ -1,14 +1,18 @@
 /** A snapshot's `canAccess`, beside other engines. */
 import { Auth } from "../../../lib/mod.ts";
-import { libraries } from "../contest.ts";
-import { ask, type Check, inTurns, median, type Question } from "../measure.ts";
+import { libraries, snapshotOf } from "../contest.ts";
+import {
+  ask,
+  type Check,
+  inTurns,
+  median,
+  type Question,
+  warmChecks,
+} from "../measure.ts";
 import { casbin, casl, cedar, factsOf, floor } from "../peers/engines.ts";
 import { ratio, round, table } from "../report.ts";
 import { times, type Workload, type Workloads } from "../workloads.ts";
 
-/** Where a snapshot's rows land in memory moves its time by up to a third. */
-const SNAPSHOTS = 7;
-const PASSES = 11;
 const FIRST_PASSES = 21;
 /** How many questions the engines get that take milliseconds for one. */
 const FEW = 20;
@@ -48,47 +52,34 @@ async function columnFor(
   }));
 
   const builds = await libraries(workloads, dir);
-  const firstPasses = inTurns(
+  const [ownFirst, baseFirst] = inTurns(
     FIRST_PASSES,
     builds.map(({ Auth, dir }) => () => {
       using auth = Auth.open(dir);
       using view = auth.snapshot();
       return ask(view.canAccess.bind(view), questions);
     }),
-  ).map(median);
-
-  const trials = times(SNAPSHOTS, () => {
-    using stack = new DisposableStack();
-    const snapshots = builds.map(({ Auth, dir }): Check => {
-      const view = stack.use(stack.use(Auth.open(dir)).snapshot());
-      return view.canAccess.bind(view);
-    });
-    return inTurns(PASSES, [
-      () => ask(lookUps, known),
-      () => ask(abilities, questions),
-      ...snapshots.map((check) => () => ask(check, questions)),
-    ]).map(median);
-  });
-  const [least, caslTime, own, base] = times(
-    trials[0].length,
-    (at) => median(trials.map((trial) => trial[at])),
   );
-  const [ownFirst, baseFirst] = firstPasses;
+  const [least, ofCasl, own, base] = warmChecks([
+    { open: () => ({ canAccess: lookUps }), questions: known },
+    { open: () => ({ canAccess: abilities }), questions },
+    ...builds.map((build) => snapshotOf(build, questions)),
+  ]);
   workloads.base?.record(`A snapshot's check, ${name}, µs`, [base, own], 1.1);
   workloads.base?.record("Its first pass, µs", [baseFirst, ownFirst], 1.1);
 
   const few = questions.slice(0, FEW);
   const fitsCedar = facts.rights.length <= CEDAR_RIGHTS;
   return {
-    "Three hash look-ups (the floor)": round(least),
-    "auth, a warm snapshot": round(own),
-    "auth, a first pass, which reads the file": round(ownFirst),
-    "@casl/ability": round(caslTime),
+    "Three hash look-ups (the floor)": round(median(least)),
+    "auth, a warm snapshot": round(median(own)),
+    "auth, a first pass, which reads the file": round(median(ownFirst)),
+    "@casl/ability": round(median(ofCasl)),
     "casbin": round(askSlowEngine(await casbin(facts), few)),
     "@cedar-policy/cedar-wasm": round(
       fitsCedar ? askSlowEngine(cedar(facts), few) : NaN,
     ),
-    "auth over @casl/ability": ratio(own / caslTime, 1),
+    "auth over @casl/ability": ratio(median(own) / median(ofCasl), 1),
   };
 }
 

@@ -74,11 +74,11 @@ async function writesAndChecks(
     builds.map((auth) => (round) => timeGrant(auth, tenants, round)),
   );
   return Object.entries({
-    [`${store}: a check, µs`]: checks.map(median),
-    [`${store}: a grant, ms`]: writes.map(median),
-  }).map(([name, [ownTime, baseTime]]) => {
-    base?.record(name, [baseTime, ownTime], 1.1);
-    return [name, round(ownTime)];
+    [`${store}: a check, µs`]: checks,
+    [`${store}: a grant, ms`]: writes,
+  }).map(([name, [ownTimes, baseTimes]]) => {
+    base?.record(name, [baseTimes, ownTimes], 1.1);
+    return [name, round(median(ownTimes))];
   });
 }
 
@@ -127,10 +127,10 @@ export function memory(workloads: Workloads): void {
   ]);
   if (!base?.has(POSTGRES)) return;
   const [before] = measure(base.moduleUrl(POSTGRES), "check");
-  base.record("Only checking, MB", [before, checking]);
+  base.record("Only checking, MB", [[before], [checking]]);
   base.record(
     "With all indexes, over only checking, MB",
-    [before, indexed],
+    [[before], [indexed]],
     1.3,
   );
 }

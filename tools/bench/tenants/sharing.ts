@@ -1,9 +1,11 @@
 /** What roles, folders and shares cost a check, and changing them. */
 import { Auth, type Policy } from "../../../lib/mod.ts";
-import { checkEntry, contest, type Entry, libraries } from "../contest.ts";
-import { ask, inAsyncTurns, inTurns, median, run, timed } from "../measure.ts";
-import { comparison, table } from "../report.ts";
-import { auth as call, times, type Workloads } from "../workloads.ts";
+import { checkEntry, contest, type Entry } from "../contest.ts";
+import { libraries, snapshotOf } from "../contest.ts";
+import { ask, inAsyncTurns, median, run, timed } from "../measure.ts";
+import { warmChecks } from "../measure.ts";
+import { comparison, comparisonOfRounds, table } from "../report.ts";
+import { auth as call, type Workloads } from "../workloads.ts";
 import { type StoreName, Tenants } from "./policies.ts";
 import { addAll, Tenant } from "./tenant.ts";
 
@@ -13,9 +15,9 @@ export async function sharing(workloads: Workloads): Promise<void> {
   const plain = workloads.shape(1e5);
   const calls = contest(workloads, 51, [plain, tenants].map(checkEntry));
   const rows = [
-    comparison(
+    comparisonOfRounds(
       "A warm check, over one at 100,000 users, µs",
-      await warmChecks(workloads, tenants),
+      await plainAndTenantChecks(workloads, tenants),
       2,
     ),
     comparison(
@@ -31,30 +33,17 @@ export async function sharing(workloads: Workloads): Promise<void> {
   table(["Roles, folders and shares", "Reference", "Measured", "Ratio"], rows);
 }
 
-/** The medians of seven snapshots of each, as for the other warm checks. */
-async function warmChecks(
+/** The times of a warm check at 100,000 users, and of one among the tenants. */
+async function plainAndTenantChecks(
   workloads: Workloads,
   { name, dir, questions }: Tenants,
-): Promise<number[]> {
+): Promise<number[][]> {
   const plain = workloads.shape(1e5);
   const builds = await libraries(workloads, dir);
-  const contenders = [
-    { ...plain, Auth },
-    ...builds.map((build) => ({ ...build, questions })),
-  ];
-  const trials = times(7, () => {
-    using stack = new DisposableStack();
-    return inTurns(
-      11,
-      contenders.map(({ Auth, dir, questions }) => {
-        const view = stack.use(stack.use(Auth.open(dir)).snapshot());
-        return () => ask(view.canAccess.bind(view), questions);
-      }),
-    ).map(median);
-  });
-  const [usual, own, base] = contenders.map((_, at) =>
-    median(trials.map((trial) => trial[at]))
-  );
+  const [usual, own, base] = warmChecks([
+    snapshotOf({ Auth, dir: plain.dir }, plain.questions),
+    ...builds.map((build) => snapshotOf(build, questions)),
+  ]);
   workloads.base?.record(`A snapshot's check, ${name}, µs`, [base, own], 1.1);
   return [usual, own];
 }
