@@ -362,3 +362,18 @@ Deno.test("a chain ten times as long has ten times the rows read", () => {
     assert(rows <= 10 * short[at], `${asks[at]}: ${short[at]}, ${rows}`)
   );
 });
+
+Deno.test("listing a chain of roles with a rule at every level stays linear", () => {
+  const chain = (length) => (policy) => {
+    policy.addUser("ann", null);
+    for (const at of range(length)) {
+      policy.nestOperation(`p${at}`, `p${at + 1}`);
+      policy.grant(`p${at}`, "ann", "memo");
+    }
+  };
+  const ask = (view) =>
+    assert(view.whichOperations("ann", "memo").length > 100);
+  const [short] = rowsRead(chain(200), [ask]);
+  const [long] = rowsRead(chain(2000), [ask]);
+  assert(long <= 11 * short, `${short}, ${long}`);
+});

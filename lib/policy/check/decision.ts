@@ -1,6 +1,6 @@
 /**
  * The one decision. Only the resolver calls it, and all else asks the resolver.
- * Its loops count, since `for…of` and `includes` each make a check a tenth slower.
+ * Its loops use an index, since `for…of` makes a check a tenth slower.
  */
 import { isName } from "../../text/names.ts";
 import type { KindOf } from "../model/facts.ts";
@@ -185,6 +185,7 @@ function hasAny(names: Names, members: readonly string[]): boolean {
   return false;
 }
 
+/** `includes` would make a check among shares a tenth slower. */
 function hasNumber(numbers: readonly number[], number: number): boolean {
   for (let at = 0; at < numbers.length; at++) {
     if (numbers[at] === number) return true;

@@ -85,6 +85,16 @@ export class Resolver {
     };
   }
 
+  /**
+   * As {@link decide}, but blind to the rules for the operation's roles, denials
+   * too. It is for a list that extends each role's verdict to what is in it.
+   */
+  decideWithoutRoles(operation: string, user: string, object: string): Verdict {
+    if (!isName(operation) || !isName(user)) return undefined;
+    const subject = this.#subjects.of(user);
+    return decide(operation, NONE, user, subject, this.#targets.of(object));
+  }
+
   /** All that the operation is nested in. */
   rolesOf(operation: string): readonly string[] {
     if (this.tables.operations.size === 0) return NONE;

@@ -136,8 +136,9 @@ export function patternsAllowed(
 
 /**
  * The known operations that the user may do on the object. The resolver is asked
- * about those that a rule names. Every other one has the answer of its roles, and
- * asking for each would take a long chain of roles the square of its length.
+ * about the rules that name an operation itself, and each answer then extends to
+ * all that is nested in it. Asking about the roles of each would take a long chain
+ * of roles the square of its length.
  */
 export function operationsAllowed(
   resolver: Resolver,
@@ -148,7 +149,7 @@ export function operationsAllowed(
   const allowed = [];
   const denied = [];
   for (const operation of operationsAround(resolver, user, object)) {
-    const verdict = resolver.decide(operation, user, object);
+    const verdict = resolver.decideWithoutRoles(operation, user, object);
     if (isAllowed(verdict)) allowed.push(operation);
     else if (verdict === "denial") denied.push(operation);
   }
