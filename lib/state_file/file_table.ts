@@ -14,7 +14,7 @@ const ALIKE_LENGTH = 80;
 /** A row of rules that is longer than this is searched, and not decoded whole. */
 const LONG_ROW = 1024;
 /** A table of up to so many blocks is read whole, once it has been searched often. */
-const SMALL_TABLE = 512;
+const SMALL_TABLE_BLOCKS = 512;
 /** A single check searches a table fewer times than this, as a rule. */
 const FEW_SEARCHES = 16;
 
@@ -52,7 +52,8 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
     if (known !== undefined || this.#hasAllRows || !isName(name)) return known;
     const { count } = this.blocks;
     this.#searches++;
-    if (count <= SMALL_TABLE && this.#searches > FEW_SEARCHES + count) {
+    // After as many searches as there are blocks, most blocks have been read anyway.
+    if (count <= SMALL_TABLE_BLOCKS && this.#searches > FEW_SEARCHES + count) {
       this.#readAll();
       return this.#rows.get(name);
     }

@@ -58,8 +58,9 @@ export function splitRow(line: string): [name: string, json: string] {
 /** The name between the quote that opens the line and the one before `end`. */
 function decodeName(line: string, end: number): string {
   const text = line.slice(1, end - 1);
-  const isAsItStands = text.length <= LONGEST_COPY && !text.includes("\\");
-  return isAsItStands ? text : parse(line.slice(0, end));
+  if (text.length <= LONGEST_COPY && !text.includes("\\")) return text;
+  // Parsing undoes the escapes, and makes a copy of a long name.
+  return parse(line.slice(0, end));
 }
 
 /** The position after the quote that closes the name, or 0 if there is none. */

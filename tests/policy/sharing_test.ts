@@ -377,3 +377,11 @@ Deno.test("listing a chain of roles with a rule at every level stays linear", ()
   const [long] = rowsRead(chain(2000), [ask]);
   assert(long <= 11 * short, `${short}, ${long}`);
 });
+
+Deno.test("a grant for the empty name, which no store would write, lets nobody in", () => {
+  const tables = perTable(() => new Map());
+  tables.grants.set("memo", new Map([["read", new Set(["", "ann"])]]));
+  const resolver = new Resolver(tables);
+  assert(resolver.allows("read", "ann", "memo"));
+  assertEquals(resolver.allows("read", "", "memo"), false);
+});

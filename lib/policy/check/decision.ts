@@ -20,9 +20,9 @@ export interface TypeRules {
 export interface Subject {
   readonly suspended: boolean;
   readonly domains: readonly string[];
-  /** The domains in compact forms. A policy without shares needs neither. */
+  /** The domains in compact forms. Both are empty if the policy has no shares. */
   readonly summary: Summary;
-  readonly numbers: readonly number[];
+  readonly domainNumbers: readonly number[];
   readonly rights: TypeRules | undefined;
   readonly denials: TypeRules | undefined;
 }
@@ -82,7 +82,7 @@ export function decide(
   }
   const mayBeGranted = target.grantedTo !== 0 &&
     mayHave(target.grantedTo, user);
-  if (mayBeGranted && onObjects("grants", operation, roles, [user], target)) {
+  if (mayBeGranted && isGranted(operation, roles, user, target)) {
     return "grant";
   }
   return undefined;
@@ -143,16 +143,26 @@ function onObjects(
   return false;
 }
 
+function isGranted(
+  operation: string,
+  roles: readonly string[],
+  user: string,
+  target: Target,
+): boolean {
+  // A database that was edited by hand might hold a grant for the empty name.
+  return onObjects("grants", operation, roles, [user], target) && isName(user);
+}
+
 function isShared(
   operation: string,
   roles: readonly string[],
-  { domains, numbers }: Subject,
+  { domains, domainNumbers }: Subject,
   target: Target,
 ): boolean {
-  const list = target.listedIn;
+  const list = target.listItems;
   if (!list) return onObjects("shares", operation, roles, domains, target);
   for (let at = target.listStart; at < target.listEnd; at += 2) {
-    if (!hasNumber(numbers, list[at] as number)) continue;
+    if (!hasNumber(domainNumbers, list[at] as number)) continue;
     const shared = list[at + 1] as string;
     if (shared === operation || roles.includes(shared)) return true;
     if (shared === ALL && isName(operation)) return true;
@@ -174,7 +184,8 @@ function applies(
     const forRole = row.get(roles[at]!);
     if (forRole && hasAny(forRole, members)) return true;
   }
-  // No other rule can match what is not a name, so only here is it worth the test.
+  // A rule for all operations must not let in an invalid one. The rules above
+  // cannot, since stored names are valid.
   return forAll !== undefined && hasAny(forAll, members) && isName(operation);
 }
 

@@ -165,7 +165,10 @@ export class Resolver {
   }
 }
 
-/** The name under which rules for the operation are stored, if there can be any. */
+/**
+ * The name under which rules for the operation are stored, if there can be any. One
+ * that the policy never names has only the rules under {@link ALL}, the empty name.
+ */
 function nameInRules(asked: Asked): string | undefined {
   // An empty operation must not pass for all of them.
   if (typeof asked === "string") return asked === "" ? undefined : asked;

@@ -1,6 +1,6 @@
 /**
- * An object's shares, its own and inherited, in a form that a check reads without
- * a wait for memory. Domains are numbers, since comparing two names fetches both.
+ * An object's shares, its own and inherited, in a form that a check reads with
+ * few cache misses. Domains are numbers, since comparing two names fetches both.
  * Many lists lie side by side in one array, so they stay in the CPU cache.
  */
 import type { Rules } from "../model/table.ts";
@@ -12,14 +12,17 @@ const FULL = 4096;
 /** Two items for each share: its domain's number, and its operation. */
 type Items = (number | string)[];
 
-/** Where a list is. Without `listedIn`, there are too many shares for one. */
+/**
+ * A list, as a range of an array. There is no array if a row of shares is not
+ * {@link isSmall}, or too many are inherited. A check then reads the rows.
+ */
 export interface ShareList {
-  readonly listedIn: Readonly<Items> | undefined;
+  readonly listItems: Readonly<Items> | undefined;
   readonly listStart: number;
   readonly listEnd: number;
 }
 
-const UNLISTED: ShareList = { listedIn: undefined, listStart: 0, listEnd: 0 };
+const UNLISTED: ShareList = { listItems: undefined, listStart: 0, listEnd: 0 };
 
 /** Makes the lists for one state of the tables. */
 export class ShareLists {
@@ -40,10 +43,10 @@ export class ShareLists {
   /** A row's shares, followed by the inherited ones. */
   listOf(
     shares: Rules,
-    { listedIn, listStart, listEnd }: ShareList,
+    { listItems, listStart, listEnd }: ShareList,
   ): ShareList {
     const inherited = (listEnd - listStart) / 2;
-    if (!listedIn || inherited > MOST_RULES || !isSmall(shares)) {
+    if (!listItems || inherited > MOST_RULES || !isSmall(shares)) {
       return UNLISTED;
     }
     if (this.#items.length >= FULL) this.#items = [];
@@ -54,11 +57,14 @@ export class ShareLists {
         items.push(this.numberOf(domain), operation);
       }
     }
-    items.push(...listedIn.slice(listStart, listEnd));
-    return { listedIn: items, listStart: start, listEnd: items.length };
+    items.push(...listItems.slice(listStart, listEnd));
+    return { listItems: items, listStart: start, listEnd: items.length };
   }
 
-  /** Frees the memory. */
+  /**
+   * Starts afresh, together with the subjects and the targets. The numbers go on
+   * counting, so an old one can never stand for another domain.
+   */
   forget(): void {
     if (this.#numbers.size === 0) return;
     this.#numbers.clear();

@@ -18,7 +18,7 @@ const NOT_A_USER: Subject = {
   suspended: false,
   domains: NONE,
   summary: 0,
-  numbers: NONE,
+  domainNumbers: NONE,
   rights: undefined,
   denials: undefined,
 };
@@ -64,7 +64,7 @@ export class Subjects {
       suspended: false,
       domains,
       summary: summaryOf(sharing),
-      numbers: sharing.map((domain) => this.#lists.numberOf(domain)),
+      domainNumbers: sharing.map((domain) => this.#lists.numberOf(domain)),
       rights: rulesOf(access, domains),
       denials: rulesOf(denials, domains),
     };

@@ -48,7 +48,7 @@ export function summaryOfRules(rules: Rules | undefined): Summary {
   return summary;
 }
 
-/** Whether a row has few enough rules to be summarised or listed. */
+/** Whether a row is a plain `Map` with few enough rules to be summarised or listed. */
 export function isSmall(rules: Rules): boolean {
   // Any other row is parsed or filtered as it is read, which would cost too much.
   if (!(rules instanceof Map)) return false;

@@ -22,7 +22,7 @@ const NOTHING: Target = {
   shares: undefined,
   grantedTo: 0,
   sharedWith: 0,
-  listedIn: NONE,
+  listItems: NONE,
   listStart: 0,
   listEnd: 0,
   next: undefined,
@@ -106,6 +106,7 @@ export class Targets {
     for (const name of path.reverse()) {
       const own = this.#ownTarget(name, target);
       target = own ?? target ?? NOTHING;
+      // An entry that was copied for a join takes as much as two items.
       const items = 2 * copies + (own ? itemsIn(own) : 0);
       this.#byObject.keep(name, target, bytesOf(name, items));
       copies = 0;
@@ -178,7 +179,7 @@ export class Targets {
       shares,
       grantedTo: summaryOfRules(grants) | inherited.grantedTo,
       sharedWith: summaryOfRules(shares) | inherited.sharedWith,
-      listedIn: list.listedIn,
+      listItems: list.listItems,
       listStart: list.listStart,
       listEnd: list.listEnd,
       next,
@@ -186,6 +187,7 @@ export class Targets {
   }
 }
 
+/** An entry's size, in the items of {@link bytesOf}. Six places of a list make one. */
 function itemsIn({ deniable, shares, listStart, listEnd }: Target): number {
   const ownList = shares ? (listEnd - listStart) / 6 : 0;
   return 2 + deniable.length + ownList;

@@ -29,7 +29,7 @@ export class Replica {
   confirmedAt = -Infinity;
   /** The file of `policy_data` that it is a copy of, once that has had rows. */
   #dataFile: string | null = null;
-  /** Whether the last poll fell short of the head. Most find one commit or none. */
+  /** Whether the last poll fell short of the head. Most polls find one commit or none. */
   #isBehind = false;
 
   /** Whether the database held a policy when it was last seen. */

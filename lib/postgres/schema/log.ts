@@ -66,7 +66,7 @@ export function selectLogAfter(schema: Schema, revision: number): string {
     WHERE coalesce(bytes_before, 0) < ${PIECE_BYTES} ORDER BY l.revision`;
 }
 
-/** As {@link selectLogAfter}, for one entry. The server plans this much sooner. */
+/** As {@link selectLogAfter}, for one entry. The server plans this much faster. */
 export function selectNextEntry(schema: Schema, revision: number): string {
   return `SELECT revision::text, parent, token, changes FROM ${schema.log} l
     WHERE revision > ${revision} ORDER BY l.revision LIMIT 1`;

@@ -23,11 +23,11 @@ import { openIndexed, State } from "./state.ts";
 
 /** Opens the state at a path. Where there is no file yet, the policy is empty. */
 export function openState(path: string): State {
-  return openIndexed(path) ?? openWithCare(path);
+  return openIndexed(path) ?? resolveAndOpen(path);
 }
 
-/** For all but a plain file with its index: a link, say, or a file edited by hand. */
-function openWithCare(path: string): State {
+/** The slow way, for a file that is missing, is a link, or has no valid index. */
+function resolveAndOpen(path: string): State {
   const found = statusAt(path);
   if (!found) {
     requireNoBrokenLink(path);
