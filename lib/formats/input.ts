@@ -76,19 +76,20 @@ export function readBytes(path: string, limit: number): Uint8Array {
     using file = system.open(path.includes("..") ? resolvePath(path) : path);
     const { size } = file.statSync();
     if (size > limit) throw tooLarge();
-    // A pipe has no size, so the buffer grows in place.
-    const maxByteLength = limit + 1;
-    const buffer = new ArrayBuffer(0, { maxByteLength });
-    const chunk = new Uint8Array(2 ** 20);
+    // A pipe has no size, so the buffer may have to grow.
+    let bytes = new Uint8Array(size + 2 ** 16);
+    let filled = 0;
     while (true) {
-      const count = file.readSync(chunk);
-      if (count === 0) break;
-      const filled = buffer.byteLength;
-      if (filled + count > limit) throw tooLarge();
-      buffer.resize(filled + count);
-      new Uint8Array(buffer).set(chunk.subarray(0, count), filled);
+      const count = file.readSync(bytes.subarray(filled));
+      if (count === 0) return bytes.subarray(0, filled);
+      filled += count;
+      if (filled > limit) throw tooLarge();
+      if (filled === bytes.length) {
+        bytes = new Uint8Array(
+          bytes.buffer.transfer(Math.min(2 * filled, limit + 1)),
+        );
+      }
     }
-    return new Uint8Array(buffer.transferToFixedLength());
   } catch (error) {
     const cause = error instanceof AuthError ? error : unreadable(path, error);
     throw located(cause, show(path));

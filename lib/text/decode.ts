@@ -39,12 +39,13 @@ export function decodeText(bytes: Uint8Array, given?: string): string {
     );
   }
   const encoding = markedEncoding(bytes) ?? given ?? unmarkedEncoding(bytes);
+  // The lenient decoder is much quicker, and marks each bad place with U+FFFD.
+  const text = new TextDecoder(encoding).decode(bytes);
+  if (!text.includes("\ufffd")) return text;
   const strict = new TextDecoder(encoding, { fatal: true });
   try {
     return strict.decode(bytes);
   } catch {
-    // A lenient decoder marks the place with the replacement character.
-    const text = new TextDecoder(encoding).decode(bytes);
     const line = lineAt(text, text.indexOf("\ufffd"));
     throw new EncodingError(line, strict.encoding);
   }

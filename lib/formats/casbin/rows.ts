@@ -63,6 +63,7 @@ function delimiterOf(source: string): string {
 }
 
 function withoutEmptyEnd(cells: string[]): string[] {
+  if (cells.at(-1) !== "") return cells;
   return cells.slice(0, cells.findLastIndex((cell) => cell !== "") + 1);
 }
 

@@ -18,6 +18,8 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
   readonly hasEnds: boolean;
   readonly #base: Table<Row>;
   readonly #changes = new Map<string, Row | undefined>();
+  /** Until a row is deleted, one look-up tells whether a row has changed. */
+  #hasDeleted = false;
   /** Where single rows are looked up: the base, or a copy of a slow one. */
   #rows: Pick<Table<Row>, "get">;
   #lookups = 0;
@@ -43,7 +45,8 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
   get(name: string): Row | undefined {
     if (this.#changes.size > 0) {
       const changed = this.#changes.get(name);
-      if (changed !== undefined || this.#changes.has(name)) return changed;
+      if (changed !== undefined) return changed;
+      if (this.#hasDeleted && this.#changes.has(name)) return undefined;
     }
     if (this.#base.isSlow && ++this.#lookups === MANY_LOOKUPS) {
       this.#rows = new Map(this.#base);
@@ -54,6 +57,7 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
   /** Replaces a row, or deletes it. */
   set(name: string, row: Row | undefined): void {
     this.#changes.set(name, row);
+    if (row === undefined) this.#hasDeleted = true;
     this.#index?.behindOn.add(name);
     this.#patterns?.changed.add(name);
   }
