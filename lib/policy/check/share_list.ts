@@ -3,6 +3,7 @@
  * few cache misses. Domains are numbers, since comparing two names fetches both.
  * Many lists lie side by side in one array, so they stay in the CPU cache.
  */
+import { getOrInsert } from "../../collections/maps.ts";
 import type { Rules } from "../model/table.ts";
 import { isSmall, MOST_RULES } from "./summary.ts";
 
@@ -32,12 +33,7 @@ export class ShareLists {
 
   /** The number that stands for the domain, and never for another. */
   numberOf(domain: string): number {
-    let number = this.#numbers.get(domain);
-    if (number === undefined) {
-      number = this.#nextNumber++;
-      this.#numbers.set(domain, number);
-    }
-    return number;
+    return getOrInsert(this.#numbers, domain, () => this.#nextNumber++);
   }
 
   /** A row's shares, followed by the inherited ones. */

@@ -201,7 +201,7 @@ export class Editor {
     for (let at = all ? 1 : 0; at < fields.length; at++) {
       if (at !== userAt) requireName(fields[at]!, names[at]!);
     }
-    if (userAt !== -1) this.#requireUser(names[userAt]!);
+    if (userAt !== -1) this.#require({ kind: "user", names: [names[userAt]!] });
     if (kind === "pattern") requirePattern(names[0]!);
   }
 
@@ -216,12 +216,6 @@ export class Editor {
     fields.forEach((field, at) => {
       if (isDeclared(field)) this.#requireName(field, names[at]!);
     });
-  }
-
-  #requireUser(user: string): void {
-    if (this.#draft.users.get(user) === undefined) {
-      throw new AuthError(KINDS.user.absent);
-    }
   }
 
   #requireName(entity: Named, name: string): void {
