@@ -1,6 +1,10 @@
+import { getOrInsert } from "../../collections/maps.ts";
 import { SortedSet } from "../../collections/sorted_set.ts";
 import type { AnyRow } from "./facts.ts";
-import { isRules } from "./table.ts";
+import { isRules, type Names, type Rules } from "./table.ts";
+
+/** The names of some rows. Many members occur in one row only, and need no set. */
+type RowNames = string | Set<string>;
 
 /**
  * For one table: the rows in which each name occurs, as a member or as an
@@ -8,15 +12,19 @@ import { isRules } from "./table.ts";
  * scan the table.
  */
 export class ReverseIndex {
-  /** Many names occur in one row only, and then need no set. */
-  readonly #rows = new Map<string, string | Set<string>>();
-  /** The keys of `#rows`, from the first search by prefix on. */
+  readonly #byMember = new Map<string, RowNames>();
+  /** Apart from the members: a key that comes and goes slows a large `Map` down. */
+  readonly #byOperation = new Map<string, Set<string>>();
+  /** The members in order, from the first search by prefix on. */
   #sorted: SortedSet | undefined;
-  /** Every operation that has occurred, for as long as its name still does. */
-  readonly operations: Set<string> = new Set();
 
   constructor(rows: Iterable<[string, AnyRow]> = []) {
     for (const [name, row] of rows) this.update(name, undefined, row);
+  }
+
+  /** The operations that some row has. */
+  get operations(): Iterable<string> {
+    return this.#byOperation.keys();
   }
 
   /** Follows a change of one row. `undefined` stands for no row. */
@@ -25,87 +33,104 @@ export class ReverseIndex {
     before: AnyRow | undefined,
     after: AnyRow | undefined,
   ): void {
-    const had = namesWithin(before);
-    const has = namesWithin(after);
+    const had = membersOf(before);
+    const has = membersOf(after);
     for (const member of had) {
-      if (!has.has(member)) this.#delete(member, name);
+      if (!has.has(member)) this.#deleteMember(member, name);
     }
     for (const member of has) {
-      if (!had.has(member)) this.#add(member, name);
+      if (!had.has(member)) this.#addMember(member, name);
     }
-    if (isRules(after)) {
-      for (const [operation] of after) this.operations.add(operation);
+    const oldRules = isRules(before) ? before : NO_RULES;
+    const newRules = isRules(after) ? after : NO_RULES;
+    for (const [operation] of oldRules) {
+      if (!newRules.get(operation)) this.#deleteOperation(operation, name);
+    }
+    for (const [operation] of newRules) {
+      if (!oldRules.get(operation)) this.#addOperation(operation, name);
     }
   }
 
   /** Follows the addition of one member to a row, perhaps for an operation. */
   add(name: string, member: string, operation?: string): void {
-    this.#add(member, name);
-    if (operation === undefined) return;
-    this.#add(operation, name);
-    this.operations.add(operation);
+    this.#addMember(member, name);
+    if (operation !== undefined) this.#addOperation(operation, name);
   }
 
-  /** The names of the rows in which one of the members occurs. */
-  mentioning(members: Iterable<string>): ReadonlySet<string> {
-    const lists: (string | Set<string>)[] = [];
-    for (const member of members) {
-      const rows = this.#rows.get(member);
-      if (rows !== undefined) lists.push(rows);
+  /** The names of the rows that have one of these as a member or an operation. */
+  mentioning(names: Iterable<string>): ReadonlySet<string> {
+    const lists: RowNames[] = [];
+    for (const name of names) {
+      const asMember = this.#byMember.get(name);
+      if (asMember !== undefined) lists.push(asMember);
+      const asOperation = this.#byOperation.get(name);
+      if (asOperation) lists.push(asOperation);
     }
-    // No copy, since the caller may want only the first of very many.
-    if (lists.length === 1 && lists[0] instanceof Set) return lists[0];
-    const found = new Set<string>();
-    for (const rows of lists) {
-      for (const name of typeof rows === "string" ? [rows] : rows) {
-        found.add(name);
-      }
-    }
-    return found;
+    return unionOf(lists);
   }
 
   /** The names of the rows with a member that starts with one of the prefixes. */
   startingWith(prefixes: readonly string[]): ReadonlySet<string> {
-    const members = this.#sorted ??= new SortedSet(this.#rows.keys());
-    return this.mentioning(
-      prefixes.flatMap((prefix) => [...members.startingWith(prefix)]),
-    );
+    const sorted = this.#sorted ??= new SortedSet(this.#byMember.keys());
+    const found = prefixes.flatMap((start) => [...sorted.startingWith(start)]);
+    return unionOf(found.map((member) => this.#byMember.get(member)!));
   }
 
-  #add(member: string, name: string): void {
-    const rows = this.#rows.get(member);
+  #addMember(member: string, name: string): void {
+    const rows = this.#byMember.get(member);
     if (rows === undefined) {
-      this.#rows.set(member, name);
+      this.#byMember.set(member, name);
       this.#sorted?.add(member);
     } else if (typeof rows === "string") {
-      this.#rows.set(member, new Set([rows, name]));
+      this.#byMember.set(member, new Set([rows, name]));
     } else {
       rows.add(name);
     }
   }
 
-  #delete(member: string, name: string): void {
-    const rows = this.#rows.get(member);
+  #deleteMember(member: string, name: string): void {
+    const rows = this.#byMember.get(member);
     if (rows instanceof Set) {
       rows.delete(name);
       if (rows.size > 0) return;
     } else if (rows !== name) {
       return;
     }
-    this.#rows.delete(member);
+    this.#byMember.delete(member);
     this.#sorted?.delete(member);
-    this.operations.delete(member);
+  }
+
+  #addOperation(operation: string, name: string): void {
+    getOrInsert(this.#byOperation, operation, () => new Set()).add(name);
+  }
+
+  #deleteOperation(operation: string, name: string): void {
+    const rows = this.#byOperation.get(operation);
+    rows?.delete(name);
+    if (rows?.size === 0) this.#byOperation.delete(operation);
   }
 }
 
-const NO_NAMES: ReadonlySet<string> = new Set();
+function unionOf(lists: RowNames[]): ReadonlySet<string> {
+  // No copy, since the caller may want only the first of very many.
+  if (lists.length === 1 && lists[0] instanceof Set) return lists[0];
+  const found = new Set<string>();
+  for (const rows of lists) {
+    for (const name of typeof rows === "string" ? [rows] : rows) {
+      found.add(name);
+    }
+  }
+  return found;
+}
 
-/** The members of a row, and its operations if it has any. */
-function namesWithin(row: AnyRow | undefined): ReadonlySet<string> {
+const NO_NAMES: Names = new Set();
+const NO_RULES: Rules = new Map();
+
+/** The members of a row; for a row of rules, those of all its operations. */
+function membersOf(row: AnyRow | undefined): Names {
   if (!isRules(row)) return row instanceof Set ? row : NO_NAMES;
   const names = new Set<string>();
-  for (const [operation, members] of row) {
-    names.add(operation);
+  for (const [, members] of row) {
     for (const member of members) names.add(member);
   }
   return names;
