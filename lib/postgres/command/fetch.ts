@@ -43,12 +43,10 @@ export async function fetchWanted(
   }
   if (named.length > 0) results.push(await rowsNamed(database, named));
 
-  const fetched = new RowDecoder().decode(
-    results.values().flatMap((rows) => rows),
-  );
-  for (const [tableName, rows] of fetched) {
-    const table = tables.get(tableName)!;
-    for (const [name, row] of rows) table.receive(name, row);
+  const decoder = new RowDecoder();
+  for (const fields of results.flat()) {
+    const { table, name, row } = decoder.decode(fields);
+    tables.get(table)!.receive(name, row);
   }
   return results.length > 0;
 }

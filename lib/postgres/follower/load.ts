@@ -5,7 +5,7 @@
  * last value of any other. So the copy is exact once the last page is read and
  * the log is replayed up to that moment.
  */
-import { MemoryTables } from "../../store/memory/memory_tables.ts";
+import { emptyTables, MemoryTables } from "../../store/memory/memory_tables.ts";
 import type { Fields } from "../connection/connection.ts";
 import type { Database } from "../schema/database.ts";
 import type { Head, Position } from "../schema/head.ts";
@@ -33,11 +33,13 @@ const PIECE_PAGES = 256;
 /** Gives nothing if the table was replaced meanwhile, or the log has a gap. */
 export async function load(database: Database): Promise<Loaded | undefined> {
   const { schema } = database;
-  const tables = new MemoryTables();
+  const tables = emptyTables();
   const decoder = new RowDecoder();
   const apply = (rows: Fields[]): void => {
-    const decoded = decoder.decode(rows);
-    tables.change((table) => decoded.get(table));
+    for (const fields of rows) {
+      const { table, name, row } = decoder.decode(fields);
+      tables[table].set(name, row);
+    }
   };
 
   database.distrustStorage();
@@ -69,7 +71,12 @@ export async function load(database: Database): Promise<Loaded | undefined> {
     position = chain.at(-1) ?? position;
     latest = head;
   }
-  return { tables, position, dataFile: first.dataFile, at };
+  return {
+    tables: new MemoryTables(tables),
+    position,
+    dataFile: first.dataFile,
+    at,
+  };
 }
 
 /** Selects no row if the table is empty. */

@@ -1,4 +1,6 @@
+import { getOrInsert } from "../../collections/maps.ts";
 import { AuthError } from "../../error.ts";
+import type { AnyRow, TableName } from "../../policy/model/facts.ts";
 import { isEmpty } from "../../policy/model/table.ts";
 import { MemoryTables } from "../../store/memory/memory_tables.ts";
 import type { Database } from "../schema/database.ts";
@@ -133,7 +135,13 @@ export class Replica {
   #replay(head: Head, entries: Logged[]): void {
     const chain = chainFrom(this.position, head, entries);
     if (chain.length === 0) return;
-    const changed = new RowDecoder().decode(rowsIn(chain));
+    // All rows are decoded first, so that a damaged one leaves the copy as it was.
+    const changed = new Map<TableName, Map<string, AnyRow | undefined>>();
+    const decoder = new RowDecoder();
+    for (const fields of rowsIn(chain)) {
+      const { table, name, row } = decoder.decode(fields);
+      getOrInsert(changed, table, () => new Map()).set(name, row);
+    }
     this.advance(chain.at(-1)!, (table) => changed.get(table));
   }
 

@@ -68,8 +68,8 @@ export function selectLogAfter(schema: Schema, revision: number): string {
 
 /** As {@link selectLogAfter}, for one entry. The server plans this much faster. */
 export function selectNextEntry(schema: Schema, revision: number): string {
-  return `SELECT revision::text, parent, token, changes FROM ${schema.log} l
-    WHERE revision > ${revision} ORDER BY l.revision LIMIT 1`;
+  return `SELECT revision::text, parent, token, changes FROM ${schema.log}
+    WHERE revision = ${revision + 1}`;
 }
 
 /** An entry, from its revision, parent, token and changes. */

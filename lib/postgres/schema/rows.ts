@@ -1,6 +1,5 @@
 /** Rows as the database stores them: a name and a value, each as ASCII JSON. */
 import { Memo } from "../../collections/memo.ts";
-import { getOrInsert } from "../../collections/maps.ts";
 import { AuthError } from "../../error.ts";
 import type { Draft } from "../../policy/model/draft.ts";
 import type { AnyRow, TableName, Tables } from "../../policy/model/facts.ts";
@@ -20,8 +19,12 @@ export interface RowChanges {
   newerRowsAdded: number;
 }
 
-/** Rows by table and name; `undefined` for one that was deleted. */
-export type DecodedRows = Map<TableName, Map<string, AnyRow | undefined>>;
+/** A row as the policy holds it, which is `undefined` if it was deleted. */
+export interface DecodedRow {
+  table: TableName;
+  name: string;
+  row: AnyRow | undefined;
+}
 
 /** Schema version 1 holds what this version of the state file's format does. */
 const FORMAT_OF_SCHEMA_1 = 2;
@@ -61,22 +64,15 @@ function storedValue(row: AnyRow | undefined): string | null {
 export class RowDecoder {
   readonly #lists = new Memo<string, AnyRow>(2 ** 26);
 
-  /** Of two rows with one name, the later wins. */
-  decode(rows: Iterable<Fields>): DecodedRows {
-    const tables: DecodedRows = new Map();
-    for (const [table, name, value] of rows) {
-      const decoded = getOrInsert(tables, table as TableName, newTable);
-      try {
-        decoded.set(
-          JSON.parse(name!),
-          value === null ? undefined : this.#decodeValue(value!),
-        );
-      } catch {
-        throw damagedRow();
-      }
+  decode(fields: Fields): DecodedRow {
+    const [table, name, value] = fields as StoredRow;
+    if (!TABLES.has(table)) throw damagedRow();
+    try {
+      const row = value === null ? undefined : this.#decodeValue(value);
+      return { table, name: JSON.parse(name), row };
+    } catch {
+      throw damagedRow();
     }
-    if (!tables.keys().every((table) => TABLES.has(table))) throw damagedRow();
-    return tables;
   }
 
   #decodeValue(value: string): AnyRow {
@@ -84,10 +80,6 @@ export class RowDecoder {
     return this.#lists.get(value) ??
       this.#lists.keep(value, decodeValue(value), 100 + value.length);
   }
-}
-
-function newTable(): Map<string, AnyRow | undefined> {
-  return new Map();
 }
 
 function damagedRow(): AuthError {

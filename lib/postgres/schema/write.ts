@@ -127,10 +127,10 @@ async function newerRowsAt(database: Database, head: Head): Promise<number> {
   if (tally && tally.newerRows > 0) return tally.newerRows;
   // The head row was edited by hand.
   let count = 0;
+  const decoder = new RowDecoder();
   for (const table of TABLES.keys()) {
-    const rows = new RowDecoder().decode(await wholeTable(database, table));
-    for (const row of rows.get(table)?.values() ?? []) {
-      if (isNewerRow(table, row)) count++;
+    for (const fields of await wholeTable(database, table)) {
+      if (isNewerRow(table, decoder.decode(fields).row)) count++;
     }
   }
   return count;

@@ -17,10 +17,15 @@ class Version extends Overlay<AnyRow> {
 
 /** A table, and the versions of it that are in use. */
 class VersionedTable {
-  readonly #table = new MemoryTable();
+  readonly #table: MemoryTable;
   /** Weak, so that a snapshot which is never disposed of can still be collected. */
   readonly #earlier = new Set<WeakRef<Version>>();
-  latest = new Version(this.#table, false);
+  latest: Version;
+
+  constructor(table: MemoryTable) {
+    this.#table = table;
+    this.latest = new Version(table, table.hasEnds);
+  }
 
   change(rows: Changes): void {
     if (this.latest.holds > 0) this.#earlier.add(new WeakRef(this.latest));
@@ -40,12 +45,21 @@ class VersionedTable {
   }
 }
 
+/** A table of each name, without rows. */
+export function emptyTables(): Record<TableName, MemoryTable> {
+  return perTable(() => new MemoryTable());
+}
+
 /** A whole policy in memory. */
 export class MemoryTables {
-  readonly #tables = perTable<Record<TableName, VersionedTable>>(() =>
-    new VersionedTable()
-  );
-  #latest = this.#latestVersions();
+  readonly #tables: Record<TableName, VersionedTable>;
+  #latest: Record<TableName, Version>;
+
+  /** It takes the tables over: from now on, only {@link change} may alter them. */
+  constructor(tables: Record<TableName, MemoryTable> = emptyTables()) {
+    this.#tables = perTable((name) => new VersionedTable(tables[name]));
+    this.#latest = perTable((name) => this.#tables[name].latest);
+  }
 
   /** A new object after every change. */
   get latest(): Tables {
@@ -66,14 +80,13 @@ export class MemoryTables {
 
   /** Replaces rows, and deletes those that are `undefined`. */
   change(rowsOf: (table: TableName) => Changes | undefined): void {
+    const latest = { ...this.#latest };
     for (const name of TABLES.keys()) {
       const rows = rowsOf(name);
-      if (rows && rows.size > 0) this.#tables[name].change(rows);
+      if (!rows || rows.size === 0) continue;
+      this.#tables[name].change(rows);
+      latest[name] = this.#tables[name].latest;
     }
-    this.#latest = this.#latestVersions();
-  }
-
-  #latestVersions(): Record<TableName, Version> {
-    return perTable((name) => this.#tables[name].latest);
+    this.#latest = latest;
   }
 }
