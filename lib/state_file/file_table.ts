@@ -93,8 +93,14 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
   }
 
   #readAll(): void {
+    let last: { json: string; row: Row } | undefined;
     for (let block = 0; block < this.blocks.count; block++) {
-      for (const line of this.blocks.lines(block)) this.rowOn(line);
+      for (const line of this.blocks.lines(block)) {
+        const [name, json] = splitRow(line);
+        // Neighbours are often alike, and comparing is quicker than a look-up.
+        if (json !== last?.json) last = { json, row: this.#decode(json) };
+        this.#rows.set(name, last.row);
+      }
     }
     this.#hasAllRows = true;
   }

@@ -1,5 +1,6 @@
 /** Reading a state file from start to end, in runs of whole lines. */
 import { AuthError } from "../error.ts";
+import { decodeIfValid } from "../text/decode.ts";
 
 /** Gives the bytes from `start` up to `end` or the file's end. It may use `buffer` for them. */
 export type Read = (
@@ -82,13 +83,7 @@ export class LineReader {
 
 /** Throws on what is not UTF-8. */
 function decodeStrictly(bytes: Uint8Array): string {
-  // The lenient decoder is much quicker, and puts U+FFFD for every bad byte.
-  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
-  if (!text.includes("\ufffd")) return text;
-  try {
-    return new TextDecoder("utf-8", { ignoreBOM: true, fatal: true })
-      .decode(bytes);
-  } catch {
-    throw new AuthError("state_damaged", "the state is not UTF-8");
-  }
+  const text = decodeIfValid(bytes, "utf-8", { ignoreBOM: true });
+  if (text !== undefined) return text;
+  throw new AuthError("state_damaged", "the state is not UTF-8");
 }

@@ -16,6 +16,9 @@ const BYTE_ORDER_MARKS: [start: number[], encoding: string][] = [
   [[0xfe, 0xff], "utf-16be"],
 ];
 
+/** What a lenient decoder puts for bad bytes. A valid text may hold it too. */
+const BAD_PLACE = "\ufffd";
+
 /** A line of a file that is not in the expected encoding. */
 export class EncodingError extends AuthError {
   constructor(line: number, encoding: string) {
@@ -39,15 +42,27 @@ export function decodeText(bytes: Uint8Array, given?: string): string {
     );
   }
   const encoding = markedEncoding(bytes) ?? given ?? unmarkedEncoding(bytes);
-  // The lenient decoder is much quicker, and marks each bad place with U+FFFD.
-  const text = new TextDecoder(encoding).decode(bytes);
-  if (!text.includes("\ufffd")) return text;
-  const strict = new TextDecoder(encoding, { fatal: true });
+  const text = decodeIfValid(bytes, encoding);
+  if (text !== undefined) return text;
+  const lenient = new TextDecoder(encoding);
+  const marked = lenient.decode(bytes);
+  const line = lineAt(marked, marked.indexOf(BAD_PLACE));
+  throw new EncodingError(line, lenient.encoding);
+}
+
+/** The text, or nothing if the bytes are not valid in the encoding. */
+export function decodeIfValid(
+  bytes: Uint8Array,
+  encoding: string,
+  options: { ignoreBOM?: boolean } = {},
+): string | undefined {
+  // The lenient decoder is much quicker than the strict one.
+  const text = new TextDecoder(encoding, options).decode(bytes);
+  if (!text.includes(BAD_PLACE)) return text;
   try {
-    return strict.decode(bytes);
+    return new TextDecoder(encoding, { ...options, fatal: true }).decode(bytes);
   } catch {
-    const line = lineAt(text, text.indexOf("\ufffd"));
-    throw new EncodingError(line, strict.encoding);
+    return undefined;
   }
 }
 
