@@ -6,7 +6,9 @@ import {
   type Cost,
   costOf,
   inTurns,
+  median,
   medianCost,
+  oneRound,
   type Question,
   run,
 } from "./measure.ts";
@@ -34,7 +36,7 @@ interface Result extends Cost {
 }
 
 /** With fewer rounds, noise hides a difference of a few percent from BASE. */
-const LEAST_ROUNDS_WITH_BASE = 15;
+const LEAST_ROUNDS_WITH_BASE = 25;
 const NOT_MEASURED: Cost = { ms: NaN, megabytes: NaN };
 
 /** `CanAccess`, with another of the questions in each round. */
@@ -59,36 +61,31 @@ export function contest(
   others: ((round: number) => Call)[] = [],
 ): Result[] {
   const { base } = workloads;
-  const own = entries.map(({ dir, call }) => {
+  // The builds make the same call one right after the other, in a random order,
+  // so that both meet the same load on the machine.
+  const groups = entries.map(({ dir, call }) => {
     const copy = dir ? workloads.copyFor("own", dir) : "";
-    return (round: number) => costOf(call(copy, round));
+    const own = (round: number): Cost => costOf(call(copy, round));
+    if (!base) return [own];
+    const baseCopy = dir ? workloads.copyFor("base", dir) : "";
+    return [
+      own,
+      unlessUnable((round) => costOf(base.call(call(baseCopy, round)))),
+    ];
   });
-  const contenders = [
-    ...own,
-    ...others.map((call) => (round: number) => costOf(call(round))),
-  ];
-  if (!base) return inTurns(rounds, contenders).map(medianCost);
-
-  const twins = entries.map(({ dir, call }) => {
-    const copy = dir ? workloads.copyFor("base", dir) : "";
-    return unlessUnable((round) => costOf(base.call(call(copy, round))));
+  for (const call of others) groups.push([(round) => costOf(call(round))]);
+  const results = inTurns(
+    base ? Math.max(rounds, LEAST_ROUNDS_WITH_BASE) : rounds,
+    groups.map((group) => (round) => oneRound(round, group)),
+  );
+  return results.map((rounds, at) => {
+    const costs = rounds.map(([own]) => own);
+    if (!base || at >= entries.length) return medianCost(costs);
+    const baseMs = rounds.map(([, ofBase]) => ofBase.ms);
+    const { name, mostOverBase } = entries[at];
+    base.record(`${name}, ms`, [baseMs, msOf(costs)], mostOverBase);
+    return { ...medianCost(costs), baseMs: median(baseMs) };
   });
-  const costs = inTurns(Math.max(rounds, LEAST_ROUNDS_WITH_BASE), [
-    ...contenders,
-    ...twins,
-  ]);
-  const baseCosts = costs.splice(contenders.length);
-  entries.forEach(({ name, mostOverBase }, at) => {
-    base.record(
-      `${name}, ms`,
-      [msOf(baseCosts[at]), msOf(costs[at])],
-      mostOverBase,
-    );
-  });
-  return costs.map((rounds, at) => ({
-    ...medianCost(rounds),
-    baseMs: baseCosts[at] && medianCost(baseCosts[at]).ms,
-  }));
 }
 
 /** The time of each. */

@@ -96,11 +96,23 @@ export function inTurns<Result>(
 ): Result[][] {
   const results = contenders.map((): Result[] => []);
   for (let round = 0; round <= rounds; round++) {
-    for (const at of shuffled(contenders.length)) {
-      results[at].push(contenders[at](round));
-    }
+    oneRound(round, contenders).forEach((result, at) =>
+      results[at].push(result)
+    );
   }
   return results.map((all) => all.slice(1));
+}
+
+/** Runs the contenders in a random order, and gives the results in their own. */
+export function oneRound<Result>(
+  round: number,
+  contenders: ((round: number) => Result)[],
+): Result[] {
+  const results: Result[] = [];
+  for (const at of shuffled(contenders.length)) {
+    results[at] = contenders[at](round);
+  }
+  return results;
 }
 
 /** Like {@link inTurns}, for asynchronous contenders. */

@@ -6,7 +6,7 @@ import { ratio, round, table } from "../report.ts";
 import { auth, times, type Workload, type Workloads } from "../workloads.ts";
 
 const ROUNDS = 3;
-const LIST_ROUNDS = 41;
+const LIST_ROUNDS = 101;
 /** The most that ten times the size may cost. */
 const MOST_GROWTH = 12;
 

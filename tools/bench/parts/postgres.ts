@@ -55,7 +55,7 @@ interface OwnPool extends Pool {
 type Row = string[];
 
 const ROUNDS = 501;
-const CALL_ROUNDS = 21;
+const CALL_ROUNDS = 41;
 /** How many watchers are started, and how many revocations each one sees. */
 const SERIES = 11;
 const REVOCATIONS = 201;
@@ -163,7 +163,7 @@ function loading(workloads: Workloads, { large, huge, base }: Sizes): Row[] {
   });
   const contenders = base ? [large, base.large] : [large];
   const [atLarge, ofBase] = inTurns(
-    11,
+    CALL_ROUNDS,
     contenders.map((policy) => () => costOf(connecting(policy))),
   );
   if (base) {
@@ -265,19 +265,17 @@ async function writes(
     ),
   ]);
 
-  // A watcher keeps a core busy, so the builds take turns at whole series.
-  const watched = [() => propagation(small, writers[0])];
-  if (base) watched.push(() => propagation(base.small, writers[2]));
-  const [series, baseSeries] = await inAsyncTurns(SERIES, watched);
+  const watched = [{ policy: small, writer: writers[0] }];
+  if (base) watched.push({ policy: base.small, writer: writers[2] });
+  const [delays, baseDelays] = await propagation(watched);
   if (base) {
     workloads.base!.record("PostgreSQL: a write, ms", [ofBase, atSmall]);
     workloads.base!.record("PostgreSQL: from update to denial elsewhere, ms", [
-      baseSeries.map(median),
-      series.map(median),
+      baseDelays,
+      delays,
     ]);
   }
   const floor = median(floors);
-  const delays = series.flat();
   const slowest = percentile(delays, 0.99);
   return [
     comparisonOfRounds(
@@ -297,25 +295,43 @@ async function writes(
   ];
 }
 
-/** Milliseconds from the start of each revocation until another process denies. */
-async function propagation(policy: Restored, writer: Auth): Promise<number[]> {
-  const [program, ...args] = client(
-    policy,
-    "watch",
-    `${2 * (REVOCATIONS + 1)}`,
+/** For each writer, the milliseconds from each revocation until another process denies. */
+async function propagation(
+  watched: { policy: Restored; writer: Auth }[],
+): Promise<number[][]> {
+  const delays = watched.map((): number[] => []);
+  for (let series = 0; series < SERIES; series++) {
+    await using stack = new AsyncDisposableStack();
+    const timers = watched.map(({ policy, writer }) =>
+      revocationTimer(stack, policy, writer)
+    );
+    const times = await inAsyncTurns(REVOCATIONS, timers);
+    times.forEach((ofWriter, at) => delays[at].push(...ofWriter));
+  }
+  return delays;
+}
+
+/** Starts a watcher. It keeps a core busy, but only while a revocation is timed. */
+function revocationTimer(
+  stack: AsyncDisposableStack,
+  policy: Restored,
+  writer: Auth,
+): () => Promise<number> {
+  const [program, ...args] = client(policy, "watch");
+  const watcher = stack.use(
+    new Deno.Command(program, { args, stdin: "piped", stdout: "piped" })
+      .spawn(),
   );
-  await using watcher = new Deno.Command(program, { args, stdout: "piped" })
-    .spawn();
+  const input = watcher.stdin.getWriter();
   const reports = watcher.stdout.pipeThrough(new TextDecoderStream()).values();
-  await reports.next();
-  const [delays] = await inAsyncTurns(REVOCATIONS, [async () => {
+  return async () => {
+    await input.write(new TextEncoder().encode("\n"));
     await writer.update((policy) => policy.grant("edit", "user1", "memo"));
     await reports.next();
     const start = now();
     await writer.update((policy) => policy.revoke("edit", "user1", "memo"));
     return Number((await reports.next()).value) - start;
-  }]);
-  return delays;
+  };
 }
 
 /** A new document and its owner: in one transaction, and one after the other. */

@@ -1,9 +1,10 @@
 /**
- * Usage: database_client.ts MODULE URL check|watch [CHANGES]
+ * Usage: database_client.ts MODULE URL check|watch
  *
  * Connects through the given build of `lib/postgres/mod.ts`. `check` prints one
- * answer. `watch` checks whenever the event loop has had a turn, and prints the
- * time of the first answer and of each of the next CHANGES different ones.
+ * answer. For each line of its input, `watch` waits for a grant and then for its
+ * revocation, and prints the time at which it sees each. It checks whenever the
+ * event loop has had a turn.
  */
 import { setImmediate } from "node:timers/promises";
 import type * as Postgres from "../../../lib/postgres/mod.ts";
@@ -16,21 +17,18 @@ export function now(): number {
 }
 
 if (import.meta.main) {
-  const [module, url, task, changes] = Deno.args;
+  const [module, url, task] = Deno.args;
   const { connect }: typeof Postgres = await import(module);
   await using auth = await connect(url);
   if (task === "check") console.log(auth.canAccess("read", "user501", "data5"));
   else {
-    let last: boolean | undefined;
-    let reports = 0;
-    while (reports <= Number(changes)) {
-      const allowed = auth.canAccess("edit", "user1", "memo");
-      if (allowed !== last) {
+    for await (const _line of Deno.stdin.readable) {
+      for (const awaited of [true, false]) {
+        while (auth.canAccess("edit", "user1", "memo") !== awaited) {
+          await setImmediate();
+        }
         console.log(now());
-        reports++;
       }
-      last = allowed;
-      await setImmediate();
     }
   }
 }

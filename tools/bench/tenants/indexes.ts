@@ -70,7 +70,7 @@ async function writesAndChecks(
     ),
   );
   const writes = await inAsyncTurns(
-    store === "A folder" ? 11 : 301,
+    store === "A folder" ? 51 : 301,
     builds.map((auth) => (round) => timeGrant(auth, tenants, round)),
   );
   return Object.entries({
