@@ -1,10 +1,10 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { parseStatements } from "../../lib/formats/shell_words.ts";
-import { quoteWords } from "../../lib/text/strings.ts";
-import { AWKWARD } from "../support/arbitrary.ts";
-import { exec, runs, Scratch, test } from "../support/harness.ts";
+import { parseStatements } from "../../../lib/formats/shell_words.ts";
+import { quoteWords } from "../../../lib/text/strings.ts";
+import { AWKWARD } from "../../support/arbitrary.ts";
+import { exec, runs, Scratch, test } from "../../support/harness.ts";
 
 const wordsOf = (text) =>
   parseStatements({ path: "f", text }).map(({ words }) => words);

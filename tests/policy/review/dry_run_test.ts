@@ -1,10 +1,10 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { Auth } from "../../lib/mod.ts";
-import { attempt, history, PATHS } from "../support/arbitrary.ts";
-import { runs } from "../support/harness.ts";
-import { byBytes, Model, naiveMatch } from "../support/model.ts";
+import { Auth } from "../../../lib/mod.ts";
+import { attempt, history, PATHS } from "../../support/arbitrary.ts";
+import { runs } from "../../support/harness.ts";
+import { byBytes, Model, naiveMatch } from "../../support/model.ts";
 
 const NAMES = [...PATHS, "c"];
 

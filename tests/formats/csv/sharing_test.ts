@@ -1,8 +1,8 @@
 // @ts-nocheck: tests carry no type annotations
 /** Roles, folders and shares as tables. */
 import { assertEquals, assertMatch } from "@std/assert";
-import { Auth } from "../../lib/mod.ts";
-import { range, Scratch, test } from "../support/harness.ts";
+import { Auth } from "../../../lib/mod.ts";
+import { range, Scratch, test } from "../../support/harness.ts";
 
 const END = "2131-01-31T16:00:00Z";
 const TABLES = {

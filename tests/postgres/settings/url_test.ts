@@ -1,8 +1,8 @@
 // @ts-nocheck: tests carry no type annotations
 /** What a URL and the `PG…` variables mean, with `psql` as the judge. */
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
-import { AuthError } from "../../lib/mod.ts";
-import { Scratch, test, works } from "../support/harness.ts";
+import { AuthError } from "../../../lib/mod.ts";
+import { Scratch, test, works } from "../../support/harness.ts";
 import {
   allow,
   check,
@@ -14,7 +14,7 @@ import {
   Relay,
   revoke,
   until,
-} from "../support/postgres.ts";
+} from "../../support/postgres.ts";
 
 const needsOpenSsl = {
   ignore: needsPostgres.ignore || !works("command -v openssl"),

@@ -2,14 +2,14 @@
 /** The advice of `Explain` holds, on random policies. */
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { parseArguments } from "../../lib/cli/arguments.ts";
-import { stepOf } from "../../lib/cli/command.ts";
-import { explain } from "../../lib/cli/commands/explain/explain.ts";
-import { COMMANDS } from "../../lib/cli/commands/table.ts";
-import { parseStatements } from "../../lib/formats/shell_words.ts";
-import { Auth } from "../../lib/mod.ts";
-import { attempt, history, PATHS, questions } from "../support/arbitrary.ts";
-import { runs } from "../support/harness.ts";
+import { parseArguments } from "../../../lib/cli/arguments.ts";
+import { stepOf } from "../../../lib/cli/command.ts";
+import { explain } from "../../../lib/cli/commands/explain/explain.ts";
+import { COMMANDS } from "../../../lib/cli/commands/table.ts";
+import { parseStatements } from "../../../lib/formats/shell_words.ts";
+import { Auth } from "../../../lib/mod.ts";
+import { attempt, history, PATHS, questions } from "../../support/arbitrary.ts";
+import { runs } from "../../support/harness.ts";
 
 /** What random policies seldom have: merged slashes, and a cut that lifts a denial. */
 const RARE = {

@@ -1,11 +1,11 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import * as fc from "fast-check";
-import { DELIMITERS, forEachRecord } from "../../lib/formats/csv/records.ts";
-import { Auth } from "../../lib/mod.ts";
-import { tryLock } from "../../lib/store/disk/lock.ts";
-import { attempt, history } from "../support/arbitrary.ts";
-import { FIXTURE, HASH, runs, Scratch, test } from "../support/harness.ts";
+import { DELIMITERS, forEachRecord } from "../../../lib/formats/csv/records.ts";
+import { Auth } from "../../../lib/mod.ts";
+import { tryLock } from "../../../lib/store/disk/lock.ts";
+import { attempt, history } from "../../support/arbitrary.ts";
+import { FIXTURE, HASH, runs, Scratch, test } from "../../support/harness.ts";
 
 const CLEAN = 'object,type\nzoë,"a, b"\n007,t\n';
 

@@ -1,9 +1,9 @@
 // @ts-nocheck: tests carry no type annotations
 /** Defaults, roles and policies that an operator may have set on the server. */
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
-import { LIMITS } from "../../lib/limits.ts";
-import { AuthError } from "../../lib/mod.ts";
-import { range, Scratch, sleep, test } from "../support/harness.ts";
+import { LIMITS } from "../../../lib/limits.ts";
+import { AuthError } from "../../../lib/mod.ts";
+import { range, Scratch, sleep, test } from "../../support/harness.ts";
 import {
   allow,
   check,
@@ -14,7 +14,7 @@ import {
   Relay,
   revoke,
   until,
-} from "../support/postgres.ts";
+} from "../../support/postgres.ts";
 
 /** The URL, with a default for the sessions that it opens. */
 function withDefault(url, setting) {

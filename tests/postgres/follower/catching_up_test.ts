@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** Loading a policy, replaying the log, and what the log keeps. */
 import { assert, assertEquals } from "@std/assert";
-import { range, seeded, test } from "../support/harness.ts";
+import { range, seeded, test } from "../../support/harness.ts";
 import {
   allow,
   check,
@@ -11,7 +11,7 @@ import {
   Relay,
   revoke,
   until,
-} from "../support/postgres.ts";
+} from "../../support/postgres.ts";
 
 const backupOf = (auth) =>
   auth.review((view) => new TextDecoder().decode(view.backup()));

@@ -1,8 +1,8 @@
 // @ts-nocheck: tests carry no type annotations
 /** When the index beside a state file is believed. */
 import { assert, assertEquals } from "@std/assert";
-import { checksum, readIndex } from "../../lib/store/disk/index_file.ts";
-import { Scratch, test } from "../support/harness.ts";
+import { checksum, readIndex } from "../../../lib/store/disk/index_file.ts";
+import { Scratch, test } from "../../support/harness.ts";
 
 /** Whether the index still vouches for the state after an edit of its entries. */
 async function vouchesAfter(edit) {

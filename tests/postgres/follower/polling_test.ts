@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** What a running `Auth` costs the server: queries, log-ins and backends. */
 import { assert, assertEquals } from "@std/assert";
-import { sleep, test } from "../support/harness.ts";
+import { sleep, test } from "../../support/harness.ts";
 import {
   allow,
   check,
@@ -12,7 +12,7 @@ import {
   Relay,
   revoke,
   until,
-} from "../support/postgres.ts";
+} from "../../support/postgres.ts";
 
 test(
   "where notifications arrive, an idle Auth polls only as maxStaleMs needs",

@@ -1,8 +1,8 @@
 // @ts-nocheck: tests carry no type annotations
 /** Many processes at once. */
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { Auth, AuthError } from "../../lib/mod.ts";
-import { range, Scratch, STRESS, test } from "../support/harness.ts";
+import { Auth, AuthError } from "../../../lib/mod.ts";
+import { range, Scratch, STRESS, test } from "../../support/harness.ts";
 
 test("forty writers started at once all land", async () => {
   using scratch = new Scratch();

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 import { assertEquals } from "@std/assert";
-import { ReverseIndex } from "../../lib/policy/model/reverse_index.ts";
-import { range, seeded } from "../support/harness.ts";
+import { ReverseIndex } from "../../../lib/policy/model/reverse_index.ts";
+import { range, seeded } from "../../support/harness.ts";
 
 /** Each is a member in some rows, an operation in others, and both in some. */
 const NAMES = ["a", "ab", "b", "c", "d", "e"];

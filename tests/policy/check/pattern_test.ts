@@ -1,11 +1,11 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
-import { PatternIndex } from "../../lib/policy/check/pattern.ts";
-import { cutBy } from "../../lib/policy/review/overlap.ts";
-import { samplesOf } from "../../lib/policy/review/samples.ts";
-import { ROOT, runs, test } from "../support/harness.ts";
-import { naiveMatch } from "../support/model.ts";
+import { PatternIndex } from "../../../lib/policy/check/pattern.ts";
+import { cutBy } from "../../../lib/policy/review/overlap.ts";
+import { samplesOf } from "../../../lib/policy/review/samples.ts";
+import { ROOT, runs, test } from "../../support/harness.ts";
+import { naiveMatch } from "../../support/model.ts";
 
 const matches = (pattern, name) =>
   new PatternIndex([pattern]).matching(name).length === 1;

@@ -1,8 +1,8 @@
 // @ts-nocheck: tests carry no type annotations
 /** A policy that is only partly there is neither read nor written. */
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
-import { AuthError } from "../../lib/mod.ts";
-import { Scratch, test } from "../support/harness.ts";
+import { AuthError } from "../../../lib/mod.ts";
+import { Scratch, test } from "../../support/harness.ts";
 import {
   allow,
   check,
@@ -11,7 +11,7 @@ import {
   needsPostgres,
   Relay,
   until,
-} from "../support/postgres.ts";
+} from "../../support/postgres.ts";
 
 /** A running `Auth`, and commands, on a policy in which ann may read. */
 async function running(stack, url) {

@@ -1,9 +1,9 @@
 // @ts-nocheck: tests carry no type annotations
 import { assert, assertEquals } from "@std/assert";
-import { above } from "../../lib/policy/check/nesting.ts";
-import { requireNoCycle } from "../../lib/policy/model/cycles.ts";
-import { MemoryTable } from "../../lib/store/memory/memory_table.ts";
-import { range, seeded } from "../support/harness.ts";
+import { above } from "../../../lib/policy/check/nesting.ts";
+import { requireNoCycle } from "../../../lib/policy/model/cycles.ts";
+import { MemoryTable } from "../../../lib/store/memory/memory_table.ts";
+import { range, seeded } from "../../support/harness.ts";
 
 /** A table of parents that counts its look-ups, and a way to add a link. */
 function guarded() {

@@ -1,7 +1,13 @@
 // @ts-nocheck: tests carry no type annotations
 /** Schema versions, beside the last release that knows only version 1. */
 import { assertEquals, assertMatch, assertRejects } from "@std/assert";
-import { projectFile, range, ROOT, Scratch, test } from "../support/harness.ts";
+import {
+  projectFile,
+  range,
+  ROOT,
+  Scratch,
+  test,
+} from "../../support/harness.ts";
 import {
   allow,
   check,
@@ -11,13 +17,13 @@ import {
   Relay,
   revoke,
   until,
-} from "../support/postgres.ts";
+} from "../../support/postgres.ts";
 import {
   needsRelease,
   released,
   releasedModule,
   SECOND_RELEASE,
-} from "../support/release.ts";
+} from "../../support/release.ts";
 
 const needsBoth = { ignore: needsPostgres.ignore || needsRelease.ignore };
 

@@ -1,6 +1,6 @@
 // @ts-nocheck: tests carry no type annotations
 import { assertEquals } from "@std/assert";
-import { HASH, Scratch, test } from "../support/harness.ts";
+import { HASH, Scratch, test } from "../../support/harness.ts";
 
 const SOUND = `AddUser ann p
 SetDomain ann interns

@@ -1,7 +1,7 @@
 // @ts-nocheck: tests carry no type annotations
 /** Kills, full disks and failing system calls. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { parseState } from "../../lib/state_file/parse.ts";
+import { parseState } from "../../../lib/state_file/parse.ts";
 import {
   AUTH,
   DENIED,
@@ -20,7 +20,7 @@ import {
   STRESS,
   test,
   works,
-} from "../support/harness.ts";
+} from "../../support/harness.ts";
 
 const needsStrace = { ignore: !works("strace -o /dev/null true") };
 
