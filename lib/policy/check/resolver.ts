@@ -20,8 +20,8 @@ const MEMO_BYTES = 8 * 2 ** 20;
 const NONE: readonly never[] = [];
 
 /**
- * Answers checks from one state of the tables. {@link decide} is the one way to an
- * answer; the other methods tell reviews where to look and what to show. It
+ * Answers checks from one state of the tables. Every answer comes from `#decideOn`;
+ * the methods that give none tell reviews where to look and what to show. It
  * remembers what bears on each name, never an answer, so whoever changes the
  * tables calls {@link forget} afterwards.
  */
@@ -47,11 +47,7 @@ export class Resolver {
 
   /** The kind of fact that decides the check. */
   decide(asked: Asked, user: string, object: string): Verdict {
-    const operation = nameInRules(asked);
-    if (operation === undefined || typeof user !== "string") return undefined;
-    const roles = this.rolesOf(operation);
-    const subject = this.#subjects.of(user);
-    return decide(operation, roles, user, subject, this.#targets.of(object));
+    return this.#decideOn(asked, user, this.#targets.of(object));
   }
 
   /** Whether the user may do the operation on the object. */
@@ -64,9 +60,6 @@ export class Resolver {
    * a list takes no longer for being deep.
    */
   allowsEach(operation: string, user: string): (object: string) => boolean {
-    if (!isName(operation) || !isName(user)) return () => false;
-    const roles = this.rolesOf(operation);
-    const subject = this.#subjects.of(user);
     const verdicts = new Map<Target, Verdict>();
     return (object) => {
       const undecided = [];
@@ -74,11 +67,8 @@ export class Resolver {
       for (; at && !verdicts.has(at); at = at.next) undecided.push(at);
       let verdict = at && verdicts.get(at);
       for (const entry of undecided.reverse()) {
-        const own = decide(operation, roles, user, subject, {
-          ...entry,
-          next: undefined,
-        });
-        verdict = together(own, verdict);
+        const alone = { ...entry, next: undefined };
+        verdict = together(this.#decideOn(operation, user, alone), verdict);
         verdicts.set(entry, verdict);
       }
       return isAllowed(verdict);
@@ -90,9 +80,7 @@ export class Resolver {
    * too. It is for a list that extends each role's verdict to what is in it.
    */
   decideWithoutRoles(operation: string, user: string, object: string): Verdict {
-    if (!isName(operation) || !isName(user)) return undefined;
-    const subject = this.#subjects.of(user);
-    return decide(operation, NONE, user, subject, this.#targets.of(object));
+    return this.#decideOn(operation, user, this.#targets.of(object), NONE);
   }
 
   /** All that the operation is nested in. */
@@ -155,6 +143,19 @@ export class Resolver {
     this.#targets.forget();
     this.#lists.forget();
     this.clock.forget();
+  }
+
+  /** The one way to the decision. Unless `roles` are given, all of them count. */
+  #decideOn(
+    asked: Asked,
+    user: string,
+    target: Target,
+    roles?: readonly string[],
+  ): Verdict {
+    const operation = nameInRules(asked);
+    if (operation === undefined || typeof user !== "string") return undefined;
+    roles ??= this.rolesOf(operation);
+    return decide(operation, roles, user, this.#subjects.of(user), target);
   }
 
   #resolveRoles(operation: string): readonly string[] {
