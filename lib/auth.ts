@@ -1,5 +1,6 @@
 import { Accounts, type Refusal } from "./accounts/accounts.ts";
 import { AuthError } from "./error.ts";
+import { DEFAULT_FOLDER } from "./files/paths.ts";
 import { hashPassword } from "./password/secret.ts";
 import {
   type EndOptions,
@@ -33,7 +34,7 @@ export class Auth<Operations extends string = string>
   readonly #store: Store;
   readonly #queue: CommitQueue;
   readonly #accounts = new Accounts({
-    store: () => this.#open(),
+    store: () => this.#openStore(),
     update: (change) =>
       this.update(change, { reason: "a log-in strengthened the hash" }),
   });
@@ -47,7 +48,7 @@ export class Auth<Operations extends string = string>
 
   /** The policy in a folder, which is made at the first write. */
   static open<Operations extends string = string>(
-    dir: string = "./tables",
+    dir: string = DEFAULT_FOLDER,
   ): Auth<Operations> {
     if (typeof dir !== "string") {
       throw new AuthError("invalid_argument", "the folder must be a string");
@@ -165,7 +166,7 @@ export class Auth<Operations extends string = string>
    * that a forgotten `await` cannot grant.
    */
   canAccess(operation: Operations, user: string, object: string): boolean {
-    return this.#resolverOf(this.#open().latest())
+    return this.#resolverOf(this.#openStore().latest())
       .allows(operation, user, object);
   }
 
@@ -191,7 +192,7 @@ export class Auth<Operations extends string = string>
 
   /** From now on every committed change is recorded, whoever makes it. */
   async startHistory(): Promise<void> {
-    const store = this.#open();
+    const store = this.#openStore();
     // It holds a place, so that it comes between the calls before and after it.
     const earlier = this.#queue.settled;
     await this.#queue.add(async () => {
@@ -209,7 +210,7 @@ export class Auth<Operations extends string = string>
     if (name !== undefined && typeof name !== "string") {
       throw new AuthError("invalid_argument", "the name must be a string");
     }
-    const lines = await this.#open().history(name);
+    const lines = await this.#openStore().history(name);
     if (lines) return entriesOn(lines, name);
     throw new AuthError(
       "no_history",
@@ -222,7 +223,7 @@ export class Auth<Operations extends string = string>
    * a service can ask this as it starts, to catch a mistyped folder.
    */
   hasState(): boolean {
-    return this.#open().exists();
+    return this.#openStore().exists();
   }
 
   /**
@@ -234,7 +235,7 @@ export class Auth<Operations extends string = string>
     const later = at === undefined
       ? undefined
       : Math.max(requireTime(at).getTime(), Date.now());
-    const held = this.#open().hold();
+    const held = this.#openStore().hold();
     if (!hasEnds(held.tables)) {
       // No answer depends on the time, so it can share what checks have resolved.
       return new Snapshot(
@@ -248,7 +249,7 @@ export class Auth<Operations extends string = string>
 
   /** Resolves when checks see all that was committed before this call. */
   async refresh(): Promise<void> {
-    const store = this.#open();
+    const store = this.#openStore();
     await store.read(() => store.latest());
   }
 
@@ -257,7 +258,7 @@ export class Auth<Operations extends string = string>
     review: (view: Snapshot<Operations>) => Result,
     options?: { at?: Date | undefined },
   ): Promise<Result> {
-    return await this.#open().read(() => {
+    return await this.#openStore().read(() => {
       using view = this.snapshot(options);
       return requireFunction(review)(view);
     });
@@ -286,19 +287,27 @@ export class Auth<Operations extends string = string>
     attribution?: Attribution,
   ): Promise<Result> {
     return this.#queue.add(() => {
-      this.#open();
+      this.#requireOpen();
       return prepare();
     }, attribution);
   }
 
   /** The store. Throws once this `Auth` is disposed of. */
-  #open(): Store {
-    if (!this.#closed) return this.#store;
-    throw new AuthError("closed", "this Auth was disposed of");
+  #openStore(): Store {
+    this.#requireOpen();
+    return this.#store;
+  }
+
+  #requireOpen(): void {
+    if (this.#closed) {
+      throw new AuthError("closed", "this Auth was disposed of");
+    }
   }
 
   #view(): PolicyView {
-    return new PolicyView(new Lease(this.#resolverOf(this.#open().latest())));
+    return new PolicyView(
+      new Lease(this.#resolverOf(this.#openStore().latest())),
+    );
   }
 
   /** A new state gets a new resolver, so no cache outlives a change or an end. */

@@ -7,7 +7,7 @@ import {
   matchPassword,
 } from "../password/hash.ts";
 import { hashIn, secretFor } from "../password/secret.ts";
-import { stampHolds } from "../policy/check/session.ts";
+import { stampHolds } from "../policy/check/logged_in.ts";
 import type { Policy } from "../policy/policy.ts";
 import type { Store } from "../store/store.ts";
 import { isName } from "../text/names.ts";
@@ -31,7 +31,7 @@ interface Account {
 }
 
 /** Why the user may not come in, or else the hash that the user has now. */
-type Verdict =
+type Outcome =
   | { refusal: Refusal; hash?: undefined }
   | { refusal?: undefined; hash: string };
 
@@ -88,17 +88,17 @@ export class Accounts {
     user: string,
     password: string,
     needsReplacing: (hash: string) => boolean,
-  ): Promise<Verdict> {
+  ): Promise<Outcome> {
     const { hash: tried } = await this.#read(user);
     const match = await matchPassword(password, tried);
     const matched = match ? tried : undefined;
-    const verdict = await this.#judge(user, matched);
-    if (verdict.hash === undefined || !match?.isWhole) return verdict;
-    if (!needsReplacing(verdict.hash) || !this.#source.store().mayWrite()) {
-      return verdict;
+    const outcome = await this.#judge(user, matched);
+    if (outcome.hash === undefined || !match?.isWhole) return outcome;
+    if (!needsReplacing(outcome.hash) || !this.#source.store().mayWrite()) {
+      return outcome;
     }
     try {
-      await this.#replace(user, match.form, verdict.hash);
+      await this.#replace(user, match.form, outcome.hash);
     } catch {
       // Where the policy cannot be written, the old hash goes on working.
     }
@@ -110,7 +110,7 @@ export class Accounts {
    * suspended, or the password changed, during any wait. `matched` is the hash
    * that the password matched, if it did.
    */
-  async #judge(user: string, matched: Account["hash"]): Promise<Verdict> {
+  async #judge(user: string, matched: Account["hash"]): Promise<Outcome> {
     const { hash, isSuspended } = await this.#read(user);
     if (hash === undefined) return { refusal: "no_such_user" };
     if (!matched || !hash || !isSamePassword(user, matched, hash)) {

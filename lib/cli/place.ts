@@ -2,6 +2,7 @@
 import type { Auth } from "../auth.ts";
 import { AuthError } from "../error.ts";
 import { variable } from "../files/environment.ts";
+import { DEFAULT_FOLDER } from "../files/paths.ts";
 
 /** A folder or the URL of a database. */
 export interface Place {
@@ -34,5 +35,5 @@ function onlyOne({ dir, database }: Place, both: string): Place {
   if (dir && database) {
     throw new AuthError("invalid_option", `${both} are both given; choose one`);
   }
-  return database ? { database } : { dir: dir ?? "./tables" };
+  return database ? { database } : { dir: dir ?? DEFAULT_FOLDER };
 }

@@ -5,6 +5,8 @@ import { figure } from "../text/strings.ts";
 import { type Answer, jsonOf } from "./answer.ts";
 
 const BATCH_LENGTH = 2 ** 16;
+/** Progress is first shown after `QUIET_MS`, and then every `PROGRESS_MS`. */
+const QUIET_MS = 200;
 const PROGRESS_MS = 100;
 const CLEAR_LINE = "\r\x1b[K";
 
@@ -36,7 +38,8 @@ export function print(answer: Answer, json: boolean, hints: string[]): number {
 /** Shows how far a task is, once the call has taken a while. */
 export function progress(task: string, done: number, total?: number): void {
   const now = performance.now();
-  if (now - (progressAt ?? PROGRESS_MS) < PROGRESS_MS) return;
+  const dueAt = progressAt === undefined ? QUIET_MS : progressAt + PROGRESS_MS;
+  if (now < dueAt) return;
   progressAt = now;
   const whole = total === undefined ? "" : ` of ${figure(total)}`;
   aside(`${CLEAR_LINE}${task}: ${figure(done)}${whole}`);

@@ -2,6 +2,9 @@
 import * as system from "../runtime/mod.ts";
 import { show } from "../text/strings.ts";
 
+/** Where the state lives unless another folder is named. */
+export const DEFAULT_FOLDER = "./tables";
+
 /** The folder that holds an absolute path. */
 export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/")) || "/";

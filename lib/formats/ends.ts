@@ -4,6 +4,7 @@
  */
 import { getOrInsert } from "../collections/maps.ts";
 import { type Fact, type FactKind, KINDS } from "../policy/model/facts.ts";
+import { isExpired } from "../policy/model/find.ts";
 import type { PolicyView } from "../policy/view.ts";
 import { formatTime } from "../text/time.ts";
 import type { Warn } from "./warnings.ts";
@@ -30,9 +31,8 @@ export function compareEnds(
   stated: readonly StatedFact[],
   warn?: Warn,
 ): (fact: Fact) => boolean {
-  const now = Date.now();
-  const isPast = ({ until }: Fact): boolean =>
-    until !== undefined && until.getTime() <= now;
+  const clock = { now: Date.now() };
+  const isPast = (fact: Fact): boolean => isExpired(fact, clock);
   // With nobody to warn, only a past end needs a look at the policy.
   const compared = stated.filter(({ fact }) =>
     warn ? KINDS[fact.kind].ends : isPast(fact)

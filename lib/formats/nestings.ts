@@ -1,7 +1,7 @@
 /** Walks over the nestings of one kind, for the exports. */
 import { append } from "../collections/maps.ts";
-import { above } from "../policy/check/nesting.ts";
-import { aliasesOf } from "../policy/check/slashes.ts";
+import { above, reachable } from "../policy/check/nesting.ts";
+import { aliasesOf, withAliases } from "../policy/check/slashes.ts";
 import type { Fact, KindOf } from "../policy/model/facts.ts";
 import type { PolicyView } from "../policy/view.ts";
 
@@ -36,7 +36,7 @@ export class Nestings {
 
   /** The names and all that is nested in them, nearest first. */
   below(names: Iterable<string>): Set<string> {
-    return new Set(above(this.#children, names).keys());
+    return new Set(reachable(this.#children, names).keys());
   }
 
   /**
@@ -44,9 +44,6 @@ export class Nestings {
    * slashes: its merged forms, and in turn their folders and merged forms.
    */
   deniedWith(object: string): string[] {
-    const links = {
-      get: (name: string) => [...this.parentsOf(name), ...aliasesOf(name)],
-    };
-    return [...above(links, aliasesOf(object)).keys()];
+    return [...above(withAliases(this.#parents), aliasesOf(object)).keys()];
   }
 }

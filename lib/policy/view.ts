@@ -6,7 +6,7 @@ import { sorted } from "../text/strings.ts";
 import { pageIn, requireFact, requireQuery } from "./arguments.ts";
 import { below } from "./check/nesting.ts";
 import { OTHER_OPERATION } from "./check/resolver.ts";
-import { stampHolds } from "./check/session.ts";
+import { stampHolds } from "./check/logged_in.ts";
 import type { Lease } from "./lease.ts";
 import { type Fact, type FactKind, KINDS } from "./model/facts.ts";
 import { factsIn, factsNaming, inOrder, lookUp } from "./model/find.ts";

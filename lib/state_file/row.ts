@@ -4,7 +4,7 @@
  */
 import { AuthError } from "../error.ts";
 import type { AnyRow } from "../policy/model/facts.ts";
-import type { Names, Rules } from "../policy/model/table.ts";
+import { isRules, type Names, type Rules } from "../policy/model/table.ts";
 import { sorted, toJson } from "../text/strings.ts";
 import { formatTime } from "../text/time.ts";
 
@@ -23,7 +23,7 @@ export function encodeRow(name: string, row: AnyRow): string {
 /** A row as JSON. */
 export function encodeValue(row: AnyRow): string {
   if (row === null || typeof row !== "object") return toJson(row);
-  return "get" in row ? encodeRules(row) : encodeNames(row);
+  return isRules(row) ? encodeRules(row) : encodeNames(row);
 }
 
 function encodeRules(row: Rules): string {

@@ -5,7 +5,10 @@ import { toJson } from "../text/strings.ts";
 const SPACE = /[ \t\r\n]*/y;
 // deno-lint-ignore no-control-regex
 const PLAIN = /[^"\\\x00-\x1f]*/y;
-/** A list of strings without escapes. Its length is bounded, as a match's stack is. */
+/**
+ * A list of strings without escapes. A longer one could overflow the regular
+ * expression's stack, and is read item by item.
+ */
 const PLAIN_LIST = new RegExp(
   `\\[${SPACE.source}"${PLAIN.source}"` +
     `(?:,${SPACE.source}"${PLAIN.source}"){0,1000}${SPACE.source}\\]`,

@@ -6,7 +6,7 @@
 import { rowHasEnds } from "../policy/check/expiry.ts";
 import type { AnyRow, TableName } from "../policy/model/facts.ts";
 import { versionOf } from "../policy/model/facts.ts";
-import { ALL } from "../policy/model/table.ts";
+import { ALL, isRules } from "../policy/model/table.ts";
 
 /** The newest version, which is the last that this release reads. */
 export const NEWEST_VERSION = 3;
@@ -32,7 +32,7 @@ export function isOptional(table: TableName): boolean {
 function versionForValue(row: AnyRow): number {
   if (typeof row === "string") return versionForHash(row);
   if (row === null || row === true) return 1;
-  const hasAllOperations = "get" in row && row.get(ALL) !== undefined;
+  const hasAllOperations = isRules(row) && row.get(ALL) !== undefined;
   return hasAllOperations || rowHasEnds(row) ? 2 : 1;
 }
 

@@ -112,7 +112,7 @@ class Inspection {
 
   /** Goes through the rows of a table, up to its closing brace. */
   #table(table: TableName): Extent {
-    const check = checkerFor(
+    const { checkRowName, checkValue } = checkerFor(
       table,
       (entity, name) => this.#declared[entity].has(name),
     );
@@ -123,13 +123,13 @@ class Inspection {
 
     const start = this.#lines.position;
     const values = visitRows(this.#lines, table, (name, row) => {
-      check(name);
+      checkRowName(name);
       declared?.add(name);
       if (nests && (row as Names).size > 0) parents.set(name, row as Names);
     });
     expect(findCycle(parents) === undefined);
     this.#checksOfValues.push(() => {
-      for (const { row } of values) check(undefined, row);
+      for (const { row } of values) checkValue(row);
     });
 
     const end = values.length > 0 ? this.#lines.position + "}".length : start;
@@ -210,8 +210,9 @@ class Values {
 
   /**
    * What tells a value from the others. Hashes that differ only in their random
-   * parts are alike to every rule, so their key stops before those. It starts at
-   * the colon before the value, and the key of a whole value at the space.
+   * parts are alike to every rule, so their key stops before those. Such a
+   * shortened key starts with ": " and a whole value's key with a space, so the two
+   * are never equal.
    */
   #keyOf(text: string, start: number, end: number): string {
     const partsStart = end - RANDOM_PARTS_LENGTH;

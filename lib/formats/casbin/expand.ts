@@ -100,7 +100,8 @@ class Expansion {
         .map(({ field }) => field),
     );
     const flat = [...withRoles].filter((field) => !keepsRoles(source, field));
-    // Flattening comes before the tenants too, as a role may give the tenant.
+    // Flatten twice: first because the tenant's field may itself be matched by a
+    // role, and again for the roles whose tenant is known only after that.
     for (const field of flat) this.#flatten(field);
     for (const field of withRoles) this.#spellTenantsOfRoles(field);
     for (const field of flat) this.#flatten(field);

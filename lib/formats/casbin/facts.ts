@@ -1,10 +1,10 @@
 /** Names the domains and types that rules and roles need, and lists the facts. */
 import { getOrInsert } from "../../collections/maps.ts";
 import type { Fact, FactKind } from "../../policy/model/facts.ts";
+import { escapePattern } from "../../policy/check/pattern.ts";
 import { show } from "../../text/strings.ts";
 import { invalid } from "../input.ts";
 import type { Note, Origin } from "./notes.ts";
-import { escape } from "./regex.ts";
 import type { Graph } from "./roles.ts";
 import { isOpen, type Rule, type Term } from "./rules.ts";
 import { graphOf, graphsOn, keepsRoles, type Source } from "./source.ts";
@@ -272,5 +272,5 @@ function joined(parts: (Term | undefined)[]): string {
 
 function patternFor(part: Term | undefined): string {
   if (!part) return "**";
-  return part.kind === "pattern" ? part.text : escape(part.text);
+  return part.kind === "pattern" ? part.text : escapePattern(part.text);
 }

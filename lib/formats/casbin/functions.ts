@@ -2,9 +2,10 @@
  * What Casbin's matching functions match, as names and patterns. Where Go and
  * Node differ, an allow row gets what both match and a deny row what either does.
  */
+import { escapePattern } from "../../policy/check/pattern.ts";
 import { invalid } from "../input.ts";
 import type { Reading, Steps } from "./regex.ts";
-import { escape, isWild, patternOf, readRegex, textOf } from "./regex.ts";
+import { isWild, patternOf, readRegex, textOf } from "./regex.ts";
 
 /** One name, or all that a pattern matches. */
 export type Shape = { kind: "name"; text: string } | {
@@ -23,7 +24,7 @@ type Warn = (warning: string) => void;
 /** Matches every name. */
 export const EVERYTHING: Shape = { kind: "pattern", text: "**" };
 
-const QUESTION_MARK = escape("?");
+const QUESTION_MARK = escapePattern("?");
 const SEGMENT = "[^/]+";
 /** A placeholder that, read as a regular expression, matches its own text. */
 const PLAIN = /^(?::[\w:-]+|\{[a-z_][\w-]*\})$/i;
@@ -48,7 +49,7 @@ export function shapesOf(
     // It ignores all that follows the first star.
     const star = key.indexOf("*");
     if (star === -1) return [{ kind: "name", text: key }];
-    return [shapeOf([escape(key.slice(0, star)), "**"])];
+    return [shapeOf([escapePattern(key.slice(0, star)), "**"])];
   }
   const sources = by === "regexMatch" ? [key] : sourcesOf(by, key, deny, warn);
   return sources.flatMap((source) => {

@@ -2,6 +2,7 @@
  * Turns a regular expression into patterns, without running it. Where that
  * cannot be exact, they match less for an allow row and more for a deny row.
  */
+import { escapePattern } from "../../policy/check/pattern.ts";
 import { invalid } from "../input.ts";
 
 /** A pattern in pieces: `?`, `*`, `**`, or text that is already escaped. */
@@ -40,11 +41,6 @@ const REPEATED = "Casbin repeats what stands before this * or +, and auth " +
   "takes it once at most; write .* only if any text is meant";
 const DENIES_MORE = "auth denies any text where Casbin repeats or counts " +
   "characters; write .* to say so";
-
-/** Text as a pattern that matches only that text. */
-export function escape(text: string): string {
-  return text.replace(/[*?\\]/g, "\\$&");
-}
 
 /** Whether a step is a wildcard. */
 export function isWild(step: string | undefined): boolean {
@@ -150,7 +146,7 @@ class Reader {
     if (atom === "$") return [[END]];
     const inner = atom.startsWith("(")
       ? this.#group()
-      : [[escape(atom.replace(/^\\/, ""))]];
+      : [[escapePattern(atom.replace(/^\\/, ""))]];
     // A second character only makes it lazy, which matches the same names.
     const quantifier = this.#take(QUANTIFIER)?.[0];
     if (quantifier === "*" || quantifier === "+") {

@@ -1,6 +1,6 @@
 /** The `g` lines of a policy, as graphs. */
 import { append } from "../../collections/maps.ts";
-import { above } from "../../policy/check/nesting.ts";
+import { reachable } from "../../policy/check/nesting.ts";
 import { show } from "../../text/strings.ts";
 import { atLine, invalid } from "../input.ts";
 import type { Origin } from "./notes.ts";
@@ -75,7 +75,7 @@ export class Graph {
   ): void {
     const nestings = this.links.filter(({ member }) => this.roles.has(member));
     if (nestings.length < DEPTH) return;
-    const leadingToRules = above(this.roles, ruled);
+    const leadingToRules = reachable(this.roles, ruled);
     const byMember = Map.groupBy(
       this.links.filter(({ role }) => leadingToRules.has(role)),
       ({ member }) => member,

@@ -10,7 +10,7 @@ import { addHashes, hashOf, passwordsIn, prepare } from "./passwords.ts";
 import type { CsvTable } from "./reader.ts";
 
 /** What an import needs of an `Auth`. In a dry run, `update` only previews. */
-interface Target extends Pick<Auth, "review"> {
+interface Destination extends Pick<Auth, "review"> {
   update(change: (policy: Policy) => void): Promise<void>;
 }
 
@@ -19,7 +19,7 @@ class Overtaken extends Error {}
 
 /** Adds the tables in one transaction. Passwords are hashed before it. */
 export async function importTables(
-  auth: Target,
+  auth: Destination,
   tables: CsvTable[],
   progress: Progress,
   warn?: Warn,

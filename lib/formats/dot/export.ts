@@ -1,5 +1,5 @@
 /** `Export dot`: the policy as a graph, in the language of Graphviz. */
-import { hasDotSegment } from "../../policy/check/slashes.ts";
+import { isOddPath } from "../../policy/check/slashes.ts";
 import { type Fact, isRule } from "../../policy/model/facts.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import { figure, show, sorted } from "../../text/strings.ts";
@@ -56,8 +56,7 @@ function labelOf(view: PolicyView, { kind, names, all, until }: Fact): string {
 
 /** Only a name with a dot segment or repeated slashes can have such a type. */
 function isForDenialsOnly(view: PolicyView, [object, type]: string[]): boolean {
-  const isOddPath = hasDotSegment(object) || object.includes("//");
-  return isOddPath && !view.objectInfo(object).includes(type);
+  return isOddPath(object) && !view.objectInfo(object).includes(type);
 }
 
 /** No edge joins an operation to anything else, so the roles get a frame of their own. */

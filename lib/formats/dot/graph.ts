@@ -47,16 +47,16 @@ export class Graph {
   add({ kind, names }: Fact, label: string): void {
     // A rule's operation is part of the label, and gets no node.
     const first = isRule(kind) ? 1 : 0;
-    const ends = KINDS[kind].fields.slice(first)
+    const nodes = KINDS[kind].fields.slice(first)
       .map((entity, at) => this.#nodeFor(entity, names[first + at]));
-    if (kind === "suspension") ends[0].isSuspended = true;
+    if (kind === "suspension") nodes[0].isSuspended = true;
     if (kind === "objectNesting") {
-      ends[0].isInFolder = true;
-      ends[1].isFolder = true;
+      nodes[0].isInFolder = true;
+      nodes[1].isFolder = true;
     }
     const { edge } = DRAWINGS[kind];
     if (!edge) return;
-    const [from, to] = edge === INWARD ? ends.reverse() : ends;
+    const [from, to] = edge === INWARD ? nodes.reverse() : nodes;
     const key = `${kind} ${from.id} ${to.id}`;
     getOrInsert(this.#edges, key, () => ({ kind, from, to, labels: [] }))
       .labels.push(label);

@@ -7,6 +7,7 @@ import {
   type FactKind,
   KINDS,
   kindsOf,
+  OBJECT_KINDS,
 } from "../../policy/model/facts.ts";
 import type { PolicyView } from "../../policy/view.ts";
 import type { Entity } from "../../text/names.ts";
@@ -185,9 +186,9 @@ class Selection {
   }
 
   #isKnownObject(name: string): boolean {
-    return this.#objects.has(name) ||
-      (["grant", "share", "assignment"] as const)
-        .some((kind) => this.#naming(kind, "object", [name]).length > 0);
+    return OBJECT_KINDS.some((kind) =>
+      this.#naming(kind, "object", [name]).length > 0
+    );
   }
 
   /** The facts of a kind that name one of these users, domains or the like. */

@@ -57,9 +57,10 @@ export function toSpiceDb(view: PolicyView): string[] {
   const suspended = new Set(
     view.facts("suspension").map(({ names }) => names[0]),
   );
-  const carried = all.filter(({ kind, names }) =>
-    !suspended.has(names[KINDS[kind].fields.indexOf("user")])
-  );
+  const carried = all.filter(({ kind, names }) => {
+    const userAt = KINDS[kind].fields.indexOf("user");
+    return userAt === -1 || !suspended.has(names[userAt]);
+  });
 
   const opSpeller = new Speller(OPERATION);
   const idSpeller = new Speller(ID);

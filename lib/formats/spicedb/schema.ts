@@ -26,7 +26,10 @@ export interface Features {
   ends: boolean;
 }
 
-/** Each operation's suffix, with those of all whose rules apply to it, its own first. */
+/**
+ * Maps an operation's suffix to the suffixes whose rules cover it: first its own,
+ * then those of its roles and of all operations.
+ */
 export type Operations = Map<string, string[]>;
 
 /** The lines of the schema. */

@@ -58,8 +58,8 @@ export type Verdict = Allowing | Obstacle | undefined;
 /**
  * A check is allowed when the user is not suspended, no denial applies, and a
  * right, a share or a grant applies. `roles` are all that the operation is nested
- * in. Grants come last, so every verdict but `grant` and none is the same for all
- * users of the same domains.
+ * in. Grants are tried last, so a verdict of `denial`, `right` or `share` is the
+ * same for all users with the same domains. The dry run relies on that.
  */
 export function decide(
   operation: string,
@@ -90,7 +90,9 @@ export function decide(
 
 /** The verdict on a target, from those on two parts of it. What forbids wins. */
 export function together(a: Verdict, b: Verdict): Verdict {
-  return a === undefined || isAllowed(a) ? b ?? a : a;
+  const forbids = a !== undefined && !isAllowed(a);
+  if (forbids) return a;
+  return b ?? a;
 }
 
 /** Whether the verdict lets the user in. */

@@ -9,16 +9,21 @@ import { holding, type Names, type Table } from "../model/table.ts";
 /** Each name that was reached, with the one it was reached from. */
 export type Reach = ReadonlyMap<string, string | undefined>;
 
+/** The names that each name leads to: its parents, or its children. */
+export type Links = Pick<Table<Iterable<string>>, "get">;
+
 /** The names and all that they are nested in, nearest first. */
-export function above(
-  parents: Pick<Table<Iterable<string>>, "get">,
-  names: Iterable<string> = [],
-): Reach {
+export function above(parents: Links, names: Iterable<string> = []): Reach {
+  return reachable(parents, names);
+}
+
+/** The names and all that the links lead to from them, nearest first. */
+export function reachable(links: Links, names: Iterable<string>): Reach {
   const reach = new Map<string, string | undefined>();
   for (const name of names) reach.set(name, undefined);
   for (const name of reach.keys()) {
-    for (const parent of parents.get(name) ?? []) {
-      if (!reach.has(parent)) reach.set(parent, name);
+    for (const next of links.get(name) ?? []) {
+      if (!reach.has(next)) reach.set(next, name);
     }
   }
   return reach;
@@ -30,7 +35,7 @@ export function below(
   names: Iterable<string>,
 ): Set<string> {
   if (!parents.mentioning) {
-    return new Set(above(childrenIn(parents), names).keys());
+    return new Set(reachable(childrenIn(parents), names).keys());
   }
   const found = new Set(names);
   // One search for each level, since a store may have to scan for each search.
@@ -66,7 +71,7 @@ export function within(
   outer: string,
   names: string[],
 ): string[] {
-  const inside = above(childrenTowards(parents, names), [outer]);
+  const inside = reachable(childrenTowards(parents, names), [outer]);
   return names.filter((name) => inside.has(name));
 }
 

@@ -18,6 +18,11 @@ const ESCAPE = /\\(.)/gsu;
 const LITERAL = /^(?:[^*?\\]|\\.)*/su;
 const TOKEN = /\\.|\*\*|./gsu;
 
+/** Text as a pattern that matches only that text. */
+export function escapePattern(text: string): string {
+  return text.replace(/[*?\\]/g, "\\$&");
+}
+
 /** Refuses a malformed pattern. */
 export function requirePattern(text: string): void {
   if (!text.replace(ESCAPE, "").endsWith("\\")) return;

@@ -1,7 +1,7 @@
 /**
  * An object's shares, its own and inherited, in a form that a check reads with
- * few cache misses. Domains are numbers, since comparing two names fetches both.
- * Many lists lie side by side in one array, so they stay in the CPU cache.
+ * few cache misses. Domains are numbers, since comparing two strings loads both
+ * from memory. Many lists lie side by side in one array, so they stay in the cache.
  */
 import { getOrInsert } from "../../collections/maps.ts";
 import type { Rules } from "../model/table.ts";

@@ -1,6 +1,7 @@
 /**
- * Who may be among an object's grants or shares. Among many tenants, a check
- * spends its time fetching rows into the CPU cache, and this spares it most rows.
+ * A Bloom filter of the users or domains in an object's grants or shares. Among many
+ * tenants, a check spends its time on CPU cache misses, and this lets it skip most
+ * rows.
  */
 import type { Rules } from "../model/table.ts";
 

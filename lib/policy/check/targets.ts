@@ -9,7 +9,7 @@ import type { Target } from "./decision.ts";
 import { above, type Reach } from "./nesting.ts";
 import { matcherFor } from "./pattern_table.ts";
 import type { ShareLists } from "./share_list.ts";
-import { aliasesOf, hasDotSegment } from "./slashes.ts";
+import { aliasesOf, isOddPath, withAliases } from "./slashes.ts";
 import { summaryOfRules } from "./summary.ts";
 
 const MEMO_BYTES = 16 * 2 ** 20;
@@ -50,10 +50,8 @@ export class Targets {
    */
   reachOf(object: string, forDenial: boolean): Reach {
     const { parents } = this.#tables;
-    const withAliases = {
-      get: (name: string) => [...parents.get(name) ?? NONE, ...aliasesOf(name)],
-    };
-    return above(forDenial ? withAliases : parents, [object].filter(isName));
+    const links = forDenial ? withAliases(parents) : parents;
+    return above(links, [object].filter(isName));
   }
 
   /** The types that the object itself is given, by name or by a pattern. */
@@ -138,8 +136,7 @@ export class Targets {
   /** The entry for the object's own types and rules, if it has any. */
   #ownTarget(object: string, next?: Target): Target | undefined {
     const types = this.#withOuterTypes(this.ownTypesOf(object, false));
-    const isOddPath = hasDotSegment(object) || object.includes("//");
-    const deniable = isOddPath ? this.#deniableTypesOf(object) : types;
+    const deniable = isOddPath(object) ? this.#deniableTypesOf(object) : types;
     const grants = this.#tables.grants.get(object);
     const shares = this.#tables.shares.get(object);
     if (deniable.length === 0 && !grants && !shares) return undefined;
@@ -187,7 +184,10 @@ export class Targets {
   }
 }
 
-/** An entry's size, in the items of {@link bytesOf}. Six places of a list make one. */
+/**
+ * An entry's size, in the items of {@link bytesOf}. Six array slots of its own list
+ * of shares count as one item.
+ */
 function itemsIn({ deniable, shares, listStart, listEnd }: Target): number {
   const ownList = shares ? (listEnd - listStart) / 6 : 0;
   return 2 + deniable.length + ownList;

@@ -181,7 +181,7 @@ export function versionOf(table: TableName): number {
   return KINDS[TABLES.get(table)!].since;
 }
 
-/** One value for each table. The caller vouches for the type of each. */
+/** One value for each table. The compiler does not check their types. */
 export function perTable<Result extends Record<TableName, unknown>>(
   make: (table: TableName) => unknown,
 ): Result {

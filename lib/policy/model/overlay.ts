@@ -23,7 +23,10 @@ export class Overlay<Row extends AnyRow> implements Table<Row> {
   /** Where single rows are looked up: the base, or a copy of a slow one. */
   #rows: Pick<Table<Row>, "get">;
   #lookups = 0;
-  /** For the changed rows. It forgets nothing, so it may name too many. */
+  /**
+   * A reverse index of the changed rows. Removed members stay in it, so a search may
+   * find extra rows. `behindOn` has the rows that are still to be indexed.
+   */
   #index: { rows: ReverseIndex; behindOn: Set<string> } | undefined;
   #patterns: { base: Matcher; changed: PatternIndex } | undefined;
 

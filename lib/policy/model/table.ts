@@ -39,7 +39,10 @@ export interface Table<Row> extends Iterable<[string, Row]> {
   namesFrom?(least: string): Iterator<string>;
   /** If its rows are named by patterns: an index of them that it keeps itself. */
   matcher?(): Matcher;
-  /** If its rows are rules: at least their operations, where it has an index. */
+  /**
+   * For a table of rules: every operation that its rows name, and perhaps others.
+   * It gives `undefined` if it has no index.
+   */
   operations?(): Iterable<string> | undefined;
   /**
    * At least the rows that hold one of the names, as a member or an operation,

@@ -16,14 +16,17 @@ export interface Fault {
   cause: string;
 }
 
-/**
- * Gives a function that refuses a row of the table, or only its name or only its
- * value, if that breaks a rule.
- */
+/** Each method throws if that part of a row breaks a rule. */
+interface RowChecker {
+  checkRowName(name: string): void;
+  checkValue(row: AnyRow): void;
+}
+
+/** The checks for the rows of one table. */
 export function checkerFor(
   table: TableName,
   exists: (entity: "user" | "domain" | "type", name: string) => boolean,
-): (name: string | undefined, row?: AnyRow) => void {
+): RowChecker {
   const { fields, path } = KINDS[TABLES.get(table)!];
   const rowEntity = fields[path[0]!]!;
   const memberEntity = fields[path.at(-1)!]!;
@@ -55,23 +58,24 @@ export function checkerFor(
       checkMembers(row);
     }
   };
-  return (name, row) => {
-    if (name !== undefined && declares) requireName(rowEntity, name);
-    else if (name !== undefined) checkName(rowEntity, name);
-    if (row !== undefined) checkValue(row);
+  const checkRowName = (name: string): void => {
+    if (declares) requireName(rowEntity, name);
+    else checkName(rowEntity, name);
   };
+  return { checkRowName, checkValue };
 }
 
 /** The first row that breaks a rule, if any does. */
 export function findFault(tables: Maps): Fault | undefined {
   for (const table of TABLES.keys()) {
-    const check = checkerFor(
+    const { checkRowName, checkValue } = checkerFor(
       table,
       (entity, name) => tables[`${entity}s`].has(name),
     );
     for (const [name, row] of tables[table]) {
       try {
-        check(name, row);
+        checkRowName(name);
+        checkValue(row);
       } catch (error) {
         if (!(error instanceof AuthError)) throw error;
         return { table, name, cause: error.message };

@@ -3,6 +3,7 @@ import { append } from "../../collections/maps.ts";
 import { SortedSet } from "../../collections/sorted_set.ts";
 import type { Step } from "../check/pattern.ts";
 import {
+  escapePattern,
   isWildcard,
   PatternIndex,
   prefixOf,
@@ -50,7 +51,7 @@ export function cutBy(
     for (const pattern of index.matching(object)) cut.add(pattern);
     // A pattern may also match the object only with a slash doubled.
     if (object.includes("/") && !hasDotSegment(object)) {
-      denied.push(object.replace(/[*?\\]/g, "\\$&"));
+      denied.push(escapePattern(object));
     }
   }
   if (denied.length === 0) return cut;

@@ -89,15 +89,18 @@ export function operationsAround(
   user: string,
   object: string,
 ): Set<string> {
-  const names = {
-    domain: resolver.domainsOf(user),
-    object: [...resolver.reachOfObject(object).keys()],
+  const domains = resolver.domainsOf(user);
+  const objects = [...resolver.reachOfObject(object).keys()];
+  const rowNames: Record<KindOf<"rule">, readonly string[]> = {
+    right: domains,
+    denial: domains,
+    share: objects,
+    grant: objects,
   };
   const operations = new Set<string>();
   for (const kind of kindsOf("rule")) {
-    const { table, fields, path } = KINDS[kind];
-    const rows = resolver.tables[table] as Table<Rules>;
-    for (const name of names[fields[path[0]!] as keyof typeof names]) {
+    const rows = resolver.tables[KINDS[kind].table] as Table<Rules>;
+    for (const name of rowNames[kind]) {
       for (const [operation] of rows.get(name) ?? []) operations.add(operation);
     }
   }

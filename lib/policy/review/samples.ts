@@ -64,9 +64,9 @@ function combinationAt(
   patterns: Patterns,
   { name, asItIs, merged }: Start,
 ): string | undefined {
-  const ends = [asItIs, merged].map((places) => patterns.endsAmong(places));
-  if (name === "" || !ends.flat().some(patterns.isInFirst)) return undefined;
-  return [...ends, hasDotSegment(name), name.includes(FILLER)].join(";");
+  const matches = [asItIs, merged].map((places) => patterns.endsAmong(places));
+  if (name === "" || !matches.flat().some(patterns.isInFirst)) return undefined;
+  return [...matches, hasDotSegment(name), name.includes(FILLER)].join(";");
 }
 
 /** The same for two starts after which every ending gives the same combination. */

@@ -16,7 +16,10 @@ import type { PartialTable } from "./partial_table.ts";
 const MOST_NAMES = 20_000;
 const MOST_PREFIXES = 64;
 const MOST_LOOK_UPS = 50;
-/** Each search makes the server read the table. A walk inwards takes one a level. */
+/**
+ * Each search makes the server read the table. Finding all that is nested in a name
+ * takes one search for each level.
+ */
 const MOST_SEARCHES = 12;
 
 /** Says whether anything was wanted, in which case the command must run again. */

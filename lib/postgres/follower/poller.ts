@@ -94,7 +94,8 @@ export class Poller {
         mayRetry = false;
       }
     }
-    // A long replay leaves the confirmation old.
+    // `confirmedAt` is when the poll was sent. If the replay took long, poll again,
+    // so that the copy is not about to be stale.
     if (performance.now() - this.#replica.confirmedAt > this.#maxStaleMs / 2) {
       await this.#poll();
     }

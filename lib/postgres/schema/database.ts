@@ -9,8 +9,8 @@ import {
   isSubscribed,
   missingTable,
   requireWhole,
+  selectLastCommits,
   selectTableStates,
-  selectWitnesses,
 } from "./restore.ts";
 import { CHANNEL, requireKnownVersion, Schema, TABLE_NAMES } from "./schema.ts";
 
@@ -237,7 +237,7 @@ export class Database {
       ...selects,
     ];
     if (inspects) {
-      queries.push(selectTableStates(schema), selectWitnesses(schema));
+      queries.push(selectTableStates(schema), selectLastCommits(schema));
     }
     if (start.isBrief) queries.push("END");
     const answers = await this.connection.batch(
@@ -248,8 +248,8 @@ export class Database {
 
     const head = this.#decodeHead(headRows![0], fileRows![0]);
     if (inspects) {
-      const [tableStates, witnesses] = rest.slice(selects.length);
-      requireWhole(head, tableStates!, witnesses!);
+      const [tableStates, lastCommits] = rest.slice(selects.length);
+      requireWhole(head, tableStates!, lastCommits!);
       this.isSubscriber = isSubscribed(tableStates!);
       this.#inspection.wholeStorage = storageOf(head);
     } else if (storageOf(head) !== wholeStorage) {

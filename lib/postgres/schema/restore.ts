@@ -9,7 +9,7 @@ import { decodeEntry, type Logged, rowsIn } from "./log.ts";
 import { type Schema, TABLE_NAMES } from "./schema.ts";
 
 /** How many of the last commits are asked whether `policy_data` may be empty. */
-const WITNESS_COMMITS = 50;
+const LAST_COMMITS = 50;
 
 /** For each table: whether it has its primary key, and its subscription's state. */
 export function selectTableStates(schema: Schema): string {
@@ -20,10 +20,10 @@ export function selectTableStates(schema: Schema): string {
 }
 
 /** The last commits, oldest first, but only if `policy_data` has no rows. */
-export function selectWitnesses(schema: Schema): string {
+export function selectLastCommits(schema: Schema): string {
   return `SELECT revision::text, parent, token, changes FROM (
       SELECT * FROM ${schema.log} WHERE (SELECT kind FROM ${schema.data} ORDER BY kind LIMIT 1) IS NULL
-      ORDER BY revision DESC LIMIT ${WITNESS_COMMITS}) l
+      ORDER BY revision DESC LIMIT ${LAST_COMMITS}) l
     ORDER BY l.revision`;
 }
 
@@ -36,7 +36,7 @@ export function isSubscribed(tableStates: Fields[]): boolean {
 export function requireWhole(
   head: Head,
   tableStates: Fields[],
-  witnesses: Fields[],
+  lastCommits: Fields[],
 ): void {
   if (tableStates.length < TABLE_NAMES.length) throw missingTable();
   for (const [hasPrimaryKey, subscription] of tableStates) {
@@ -50,7 +50,9 @@ export function requireWhole(
     }
   }
   // A restore of the data alone leaves no sign but this one.
-  if (head.dataFile === null && !mayBeEmpty(head, witnesses.map(decodeEntry))) {
+  if (
+    head.dataFile === null && !mayBeEmpty(head, lastCommits.map(decodeEntry))
+  ) {
     throw missingRows();
   }
 }

@@ -33,7 +33,10 @@ export interface Writing extends RowChanges {
   keepsHistory: boolean;
 }
 
-/** Works out what to store after `head`, under the lock. Nothing gives up the lock. */
+/**
+ * Works out what to store after `head`, under the lock. If it gives `undefined`,
+ * nothing is stored and the lock is released.
+ */
 export type Prepare = (
   database: Database,
   head: Head,
@@ -120,7 +123,10 @@ async function store(
   return { revision, token };
 }
 
-/** How many rows need schema version 2. Only writers that count them write it. */
+/**
+ * How many rows need schema version 2. Its writers keep this count in the token,
+ * so the rows are counted only if the token lacks it.
+ */
 async function newerRowsAt(database: Database, head: Head): Promise<number> {
   if (head.version === 1) return 0;
   const tally = tallyIn(head.token);

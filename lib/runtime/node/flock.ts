@@ -32,7 +32,8 @@ function flock(
     env: { PATH: process.env["PATH"] ?? "/usr/bin:/bin" },
   });
   if (!error) return { status, signal, complaint: String(stderr).trim() };
-  // A new error without a code, or a missing program would pass for a missing folder.
+  // The new error has no `code`, since a caller could take the original `ENOENT`
+  // for a missing folder.
   throw new Error(
     errorCode(error) === "ENOENT"
       ? "taking the lock needs the flock program, which is not on PATH; " +

@@ -17,7 +17,10 @@ import {
 
 /** A table's text is searched this often, and then it is indexed. */
 export const SEARCHES_BEFORE_INDEX = 16;
-/** So is one that more calls than this search: no single command makes so many. */
+/**
+ * A table is also indexed once more than this many calls on the store have searched
+ * it. A single command makes no more than this.
+ */
 const CALLS_BEFORE_INDEX = 2;
 
 /** What the states of one file hand on to each other, for one table. */

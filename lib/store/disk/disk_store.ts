@@ -10,7 +10,7 @@ import { layOut } from "../../state_file/layout.ts";
 import { Searches } from "../../state_file/search/searchable.ts";
 import { HISTORY_VERSION } from "../../state_file/version.ts";
 import { show } from "../../text/strings.ts";
-import type { Commit, Held, Store } from "../store.ts";
+import type { Commit, Held, MakeCommit, Store } from "../store.ts";
 import { HistoryFile, historyPath, witnessFor } from "./history_file.ts";
 import { type Lock, lock } from "./lock.ts";
 import { merge, type Merged } from "./merge.ts";
@@ -65,13 +65,11 @@ export class DiskStore implements Store {
     return Promise.try(review);
   }
 
-  transact(
-    change: (tables: Tables, keepsHistory: boolean) => Commit | undefined,
-  ): Promise<void> {
+  transact(makeCommit: MakeCommit): Promise<void> {
     return this.#write(async (locked, state) => {
       using history = HistoryFile.open(locked.path, () => state.tables, true);
       const tables = this.#searches.over(state.tables);
-      const commit = change(tables, history !== undefined);
+      const commit = makeCommit(tables, history !== undefined);
       if (commit) await writeCommit(locked, state, commit, history);
     });
   }
@@ -193,7 +191,7 @@ async function writeCommit(
     const witness = witnessFor(draft, changed, merged[changed].differs!);
     entries = {
       prepare: () => history.append(lines, witness),
-      settle: (happened) => history.settle(happened),
+      conclude: (happened) => history.conclude(happened),
     };
   }
   const leastVersion = history ? HISTORY_VERSION : undefined;
@@ -209,8 +207,8 @@ async function appendAlone(
   try {
     await history.append(lines, true);
   } catch (error) {
-    history.settle(false);
+    history.conclude(false);
     throw error;
   }
-  history.settle(true);
+  history.conclude(true);
 }

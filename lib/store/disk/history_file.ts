@@ -107,7 +107,7 @@ export class HistoryFile implements Disposable {
   }
 
   /** Marks the appended lines as committed, or takes them back, if it can. */
-  settle(happened: boolean): void {
+  conclude(happened: boolean): void {
     try {
       if (happened) this.#write("\n");
       else this.#file.truncateSync(this.#end);

@@ -17,7 +17,10 @@ import { NEWEST_VERSION } from "../../state_file/version.ts";
 export interface Entry {
   /** The format's version, the inode, the size and the modification time. */
   identity: string;
-  /** A change time after this one gives away an edit that kept the others. */
+  /**
+   * The latest change time (ctime) that is accepted. A later one may mean an edit
+   * that kept the inode, the size and the modification time.
+   */
   until: number;
   /** The tables that the file has, and its version. */
   extents: { [T in TableName]?: StoredExtent } & { version?: number };

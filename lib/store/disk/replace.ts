@@ -23,7 +23,7 @@ const RENAME_MS = 100;
 /** Written before the rename, then told whether the rename succeeded. */
 export interface Companion {
   prepare(): Promise<void>;
-  settle(happened: boolean): void;
+  conclude(happened: boolean): void;
 }
 
 /** Write, sync, rename, sync: a crash leaves the old state or the new. */
@@ -62,7 +62,7 @@ export async function replace(
     await system.rename(temporary, path);
   } catch (error) {
     discard(temporary);
-    companion?.settle(false);
+    companion?.conclude(false);
     const isBusy = system.errorCode(error) === "EBUSY";
     throw isBusy ? new Error(MOUNTED_ALONE) : error;
   }
@@ -70,7 +70,7 @@ export async function replace(
     const what = `${show(path)} was changed, but may not survive a crash`;
     throw new AuthError("state_unwritable", `${what}: ${causeOf(error)}`);
   });
-  companion?.settle(true);
+  companion?.conclude(true);
 }
 
 /** Syncs the folders above a first state file, which may be as new as it is. */

@@ -1,5 +1,5 @@
 import type { Tables } from "../../policy/model/facts.ts";
-import type { Commit, Held, Store } from "../store.ts";
+import type { Held, MakeCommit, Store } from "../store.ts";
 import { MemoryTables } from "./memory_tables.ts";
 
 /** A store that lives and dies with its program. */
@@ -28,10 +28,8 @@ export class MemoryStore implements Store {
     return Promise.try(review);
   }
 
-  transact(
-    change: (tables: Tables, keepsHistory: boolean) => Commit | undefined,
-  ): Promise<void> {
-    const commit = change(this.#tables.latest, this.#history !== undefined);
+  transact(makeCommit: MakeCommit): Promise<void> {
+    const commit = makeCommit(this.#tables.latest, this.#history !== undefined);
     if (commit) this.#tables.change((table) => commit.draft[table].changes);
     for (const line of commit?.history ?? []) this.#history!.push(line);
     return Promise.resolve();

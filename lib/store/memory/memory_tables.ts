@@ -11,36 +11,39 @@ type Changes = ReadonlyMap<string, AnyRow | undefined>;
  * One table as it was between two commits. While it is held, each later commit
  * first hands it the rows that it replaces, so a snapshot costs no copy.
  */
-class Version extends Overlay<AnyRow> {
+class Generation extends Overlay<AnyRow> {
   holds = 0;
 }
 
-/** A table, and the versions of it that are in use. */
+/** A table, and the generations of it that are in use. */
 class VersionedTable {
   readonly #table: MemoryTable;
   /** Weak, so that a snapshot which is never disposed of can still be collected. */
-  readonly #earlier = new Set<WeakRef<Version>>();
-  latest: Version;
+  readonly #earlier = new Set<WeakRef<Generation>>();
+  latest: Generation;
 
   constructor(table: MemoryTable) {
     this.#table = table;
-    this.latest = new Version(table, table.hasEnds);
+    this.latest = new Generation(table, table.hasEnds);
   }
 
   change(rows: Changes): void {
     if (this.latest.holds > 0) this.#earlier.add(new WeakRef(this.latest));
     for (const reference of this.#earlier) {
-      const version = reference.deref();
-      if (version && version.holds > 0) this.#keepOldRows(version, rows);
-      else this.#earlier.delete(reference);
+      const generation = reference.deref();
+      if (generation && generation.holds > 0) {
+        this.#keepOldRows(generation, rows);
+      } else this.#earlier.delete(reference);
     }
     for (const [name, row] of rows) this.#table.set(name, row);
-    this.latest = new Version(this.#table, this.#table.hasEnds);
+    this.latest = new Generation(this.#table, this.#table.hasEnds);
   }
 
-  #keepOldRows(version: Version, rows: Changes): void {
+  #keepOldRows(generation: Generation, rows: Changes): void {
     for (const name of rows.keys()) {
-      if (!version.changes.has(name)) version.set(name, this.#table.get(name));
+      if (!generation.changes.has(name)) {
+        generation.set(name, this.#table.get(name));
+      }
     }
   }
 }
@@ -53,7 +56,7 @@ export function emptyTables(): Record<TableName, MemoryTable> {
 /** A whole policy in memory. */
 export class MemoryTables {
   readonly #tables: Record<TableName, VersionedTable>;
-  #latest: Record<TableName, Version>;
+  #latest: Record<TableName, Generation>;
 
   /** It takes the tables over: from now on, only {@link change} may alter them. */
   constructor(tables: Record<TableName, MemoryTable> = emptyTables()) {
@@ -68,12 +71,12 @@ export class MemoryTables {
 
   /** The latest tables, which stay as they are until this is disposed of. */
   hold(): Held {
-    const versions = Object.values(this.#latest);
-    for (const version of versions) version.holds++;
+    const generations = Object.values(this.#latest);
+    for (const generation of generations) generation.holds++;
     return {
       tables: this.latest,
       [Symbol.dispose]() {
-        for (const version of versions) version.holds--;
+        for (const generation of generations) generation.holds--;
       },
     };
   }

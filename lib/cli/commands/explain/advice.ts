@@ -1,13 +1,11 @@
 /** The changes that `Explain` proposes. Each is rehearsed before it is offered. */
 import { type Fact, isRule, KINDS } from "../../../policy/model/facts.ts";
+import type { Question } from "../../../policy/review/chain.ts";
 import type { Denial } from "../../../policy/review/explain.ts";
 import type { Snapshot } from "../../../policy/snapshot.ts";
 import type { Naming } from "../../../policy/view.ts";
 import { sorted } from "../../../text/strings.ts";
 import type { Standing } from "./neighbours.ts";
-
-/** The operands of a check. */
-export type Question = [operation: string, user: string, object: string];
 
 /** One fact to add or to remove. */
 export interface Edit {
@@ -24,7 +22,7 @@ export interface Cut {
   liftsDenial: boolean;
 }
 
-/** How many domains are tried, or links of a long chain: half of them at each end. */
+/** At most this many domains, or links of a chain, are tried. */
 const MOST_TRIALS = 20;
 
 /** The best link to remove: one that denies the check, and lets nobody gain. */
@@ -35,7 +33,9 @@ export function bestCut(
 ): Cut {
   // Taking an operation out of a role would hit everyone who has that role.
   const trials = links.filter(({ kind }) => kind !== "operationNesting");
-  trials.splice(MOST_TRIALS / 2, trials.length - MOST_TRIALS);
+  // Of a long chain, the links in the middle are left out.
+  const tooMany = trials.length - MOST_TRIALS;
+  if (tooMany > 0) trials.splice(MOST_TRIALS / 2, tooMany);
   let risky: Cut | undefined;
   for (const link of trials) {
     const isStillAllowed = view.rehearse((policy) => {

@@ -2,6 +2,7 @@
 import { hasDotSegment } from "../../../policy/check/slashes.ts";
 import { commandFor } from "../../../policy/model/changes.ts";
 import type { Fact } from "../../../policy/model/facts.ts";
+import type { Question } from "../../../policy/review/chain.ts";
 import {
   type Allowance,
   type Denial,
@@ -12,13 +13,7 @@ import { quoteWords, show } from "../../../text/strings.ts";
 import { type Answer, verdict, withoutPassword } from "../../answer.ts";
 import type { Call } from "../../command.ts";
 import type { Options } from "../../options.ts";
-import {
-  bestCut,
-  type Edit,
-  narrowestEdits,
-  type Question,
-  widerEdits,
-} from "./advice.ts";
+import { bestCut, type Edit, narrowestEdits, widerEdits } from "./advice.ts";
 import { rolesOf, type Standing, standingOf } from "./neighbours.ts";
 import { sideEffects } from "./side_effects.ts";
 import { chainInWords, namesInWords, verbOf } from "./words.ts";

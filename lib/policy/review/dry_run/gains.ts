@@ -1,8 +1,8 @@
 import { getOrInsert } from "../../../collections/maps.ts";
 import { sorted } from "../../../text/strings.ts";
-import { above, below, childrenTowards } from "../../check/nesting.ts";
+import { below, childrenTowards, reachable } from "../../check/nesting.ts";
 import { type Asked, OTHER_OPERATION } from "../../check/resolver.ts";
-import type { Fact } from "../../model/facts.ts";
+import type { Fact, KindOf } from "../../model/facts.ts";
 import { factsNaming } from "../../model/find.ts";
 import { ALL, holding } from "../../model/table.ts";
 import { Neighbours } from "../overlap.ts";
@@ -26,6 +26,14 @@ interface CommonTurns {
   patterns: Replay<Turn>;
 }
 
+/** Where each kind of rule is followed up. A new kind needs its leads here. */
+interface LeadsOf {
+  right: TypeLeads;
+  denial: TypeLeads;
+  share: ObjectLeads;
+  grant: ObjectLeads;
+}
+
 /**
  * Finds what users are allowed in `to` and not in `from`. Either a right, a share
  * or a grant applies only in `to`, or a denial or a suspension only in `from`.
@@ -33,10 +41,7 @@ interface CommonTurns {
 export class Gains {
   readonly #from: Side;
   readonly #to: Side;
-  readonly #rights: TypeLeads;
-  readonly #denials: TypeLeads;
-  readonly #shares: ObjectLeads;
-  readonly #grants: ObjectLeads;
+  readonly #leads: { [Kind in KindOf<"rule">]: LeadsOf[Kind] };
   /** All the grants of the users who may be rid of a denial or a suspension. */
   readonly #grantsOfFreed: Map<string, Fact[]>;
   readonly #common = new Map<object, Map<object, CommonTurns>>();
@@ -49,28 +54,32 @@ export class Gains {
   constructor(from: Side, to: Side, onlyFrom: Difference, onlyTo: Difference) {
     this.#from = from;
     this.#to = to;
-    this.#rights = new TypeLeads(to, from, onlyTo, "right");
-    this.#denials = new TypeLeads(from, to, onlyFrom, "denial");
-    this.#shares = new ObjectLeads(to, onlyTo, "share");
-    this.#grants = new ObjectLeads(to, onlyTo, "grant");
+    this.#leads = {
+      right: new TypeLeads(to, from, onlyTo, "right"),
+      denial: new TypeLeads(from, to, onlyFrom, "denial"),
+      share: new ObjectLeads(to, onlyTo, "share"),
+      grant: new ObjectLeads(to, onlyTo, "grant"),
+    };
     this.#towardsIncluded = childrenTowards(
       to.tables.operations,
       onlyTo.operations,
     );
-    const freed = usersOf(from, this.#denials.domains).union(onlyFrom.users);
+    const freed = usersOf(from, this.#leads.denial.domains).union(
+      onlyFrom.users,
+    );
     this.#grantsOfFreed = byHolder(
       factsNaming(to.tables, "grant", "user", freed),
     );
     const domains = [
       ...onlyTo.domains,
-      ...this.#rights.domains,
-      ...this.#shares.holders,
+      ...this.#leads.right.domains,
+      ...this.#leads.share.holders,
     ];
     this.users = new Set([
       ...freed,
       ...onlyTo.users,
       ...usersOf(to, domains),
-      ...this.#grants.holders,
+      ...this.#leads.grant.holders,
     ]);
   }
 
@@ -108,15 +117,15 @@ export class Gains {
   }
 
   *#checksOnObjects(user: string): Generator<Turn> {
-    const rights = this.#rights.leadsFor(user, "objects");
+    const rights = this.#leads.right.leadsFor(user, "objects");
     yield* this.#checksOn(user, rights, this.#outermostIn);
-    const denials = this.#denials.leadsFor(user, "objects");
+    const denials = this.#leads.denial.leadsFor(user, "objects");
     yield* this.#checksOn(user, denials, this.#deniedIn);
     const before = new Set(this.#from.domainsOf(user));
     for (const domain of this.#to.domainsOf(user)) {
       const shares = before.has(domain)
-        ? this.#shares.leadsFor(domain)
-        : this.#shares.leadsFor(domain, this.#to.sharesWith(domain));
+        ? this.#leads.share.leadsFor(domain)
+        : this.#leads.share.leadsFor(domain, this.#to.sharesWith(domain));
       yield* this.#checksOn(user, shares, this.#outermostIn);
     }
   }
@@ -126,7 +135,7 @@ export class Gains {
     const all = this.#grantsOfFreed.get(user);
     yield* this.#checksOn(
       user,
-      this.#grants.leadsFor(user, all),
+      this.#leads.grant.leadsFor(user, all),
       this.#outermostIn,
     );
     // A denial may have been lifted on just a part of what a grant covers.
@@ -141,8 +150,8 @@ export class Gains {
   *#checksOnPatterns(user: string): Generator<Turn> {
     let neighbours: Neighbours | undefined;
     const sources = [
-      [this.#rights, this.#outermostIn],
-      [this.#denials, this.#deniedIn],
+      [this.#leads.right, this.#outermostIn],
+      [this.#leads.denial, this.#deniedIn],
     ] as const;
     for (const [leads, operationsIn] of sources) {
       for (const { operation, names } of leads.leadsFor(user, "patterns")) {
@@ -178,7 +187,9 @@ export class Gains {
   /** For a rule that allows: its role, and the operations that are newly in it. */
   readonly #outermostIn = (role: string): string[] =>
     getOrInsert(this.#outermost, role, () => {
-      const inner = [...above(this.#towardsIncluded, [role]).keys()].slice(1);
+      const inner = [...reachable(this.#towardsIncluded, [role]).keys()].slice(
+        1,
+      );
       return [role, ...sorted(inner)];
     });
 

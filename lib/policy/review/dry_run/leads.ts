@@ -4,7 +4,7 @@
  */
 import { append } from "../../../collections/maps.ts";
 import { sorted } from "../../../text/strings.ts";
-import { above, childrenTowards } from "../../check/nesting.ts";
+import { above, childrenTowards, reachable } from "../../check/nesting.ts";
 import { type Fact, KINDS } from "../../model/facts.ts";
 import { factsNaming, inOrder } from "../../model/find.ts";
 import { isEmpty, type Rules, type Table } from "../../model/table.ts";
@@ -154,7 +154,7 @@ export class ObjectLeads {
       yield { operation: names[0]!, names: [names[2]!] };
     }
     for (const { names } of this.#inherited.get(holder) ?? []) {
-      const objects = above(this.#towardsMoved, [names[2]!]).keys();
+      const objects = reachable(this.#towardsMoved, [names[2]!]).keys();
       yield { operation: names[0]!, names: sorted(objects) };
     }
   }

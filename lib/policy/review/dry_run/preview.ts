@@ -45,7 +45,8 @@ export interface Preview {
 
 /** What the draft would do to the tables under it, at a moment. */
 export function previewOf(stored: Tables, draft: Draft, now: number): Preview {
-  // A draft reads a slow table whole once it has been asked for many rows.
+  // This empty draft is only a cache: after many look-ups in a slow table, it
+  // copies that table into a `Map`.
   const base = draftOf(stored);
   const tablesBefore = new Clock(now).tablesOf(base);
   const tablesAfter = new Clock(now).tablesOf(draft);

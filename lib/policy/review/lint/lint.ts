@@ -18,13 +18,13 @@ import {
 
 export type { Finding };
 
-type Check = (survey: Survey) => Iterable<Finding>;
+type Finder = (survey: Survey) => Iterable<Finding>;
 
 /** These look at every name and every end, whatever kind of fact has it. */
-const GENERAL: Check[] = [lookalikes, wildcards, misplacedOptions, expired];
+const GENERAL: Finder[] = [lookalikes, wildcards, misplacedOptions, expired];
 
-/** The checks that bear on each kind of fact. Each check runs once. */
-const CHECKS: Record<FactKind, Check[]> = {
+/** The finders that bear on each kind of fact. Each finder runs once. */
+const FINDERS: Record<FactKind, Finder[]> = {
   user: [poorHashes],
   domain: [idleDomains],
   type: [],
@@ -45,8 +45,8 @@ const CHECKS: Record<FactKind, Check[]> = {
 /** Every finding, by kind and then by name. */
 export function lint(resolver: Resolver): Finding[] {
   const survey = new Survey(resolver);
-  const checks = new Set([...GENERAL, ...Object.values(CHECKS).flat()]);
-  return [...checks].flatMap((check) => [...check(survey)]).sort((a, b) =>
+  const finders = new Set([...GENERAL, ...Object.values(FINDERS).flat()]);
+  return [...finders].flatMap((finder) => [...finder(survey)]).sort((a, b) =>
     compare(a.kind, b.kind) || compare(a.name, b.name) ||
     compare(a.advice, b.advice)
   );

@@ -1,5 +1,6 @@
-/** `Lint`'s check for rules that a denial always overrides. */
+/** Finds rules that a denial always overrides. */
 import { getOrInsert } from "../../../collections/maps.ts";
+import { isAllowed } from "../../check/decision.ts";
 import { OTHER_OPERATION, Resolver } from "../../check/resolver.ts";
 import { type Fact, KINDS, kindsOf } from "../../model/facts.ts";
 import { factsIn } from "../../model/find.ts";
@@ -48,8 +49,7 @@ export function* overriddenRules(survey: Survey): Generator<Finding> {
     );
   };
 
-  for (const kind of kindsOf("rule")) {
-    if (kind === "denial") continue;
+  for (const kind of kindsOf("rule").filter(isAllowed)) {
     for (const row of tables[KINDS[kind].table]) {
       for (const rule of factsIn(kind, [row]).filter(isOverridden)) {
         const advice = `a denial always overrides ${

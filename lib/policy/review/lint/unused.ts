@@ -1,5 +1,6 @@
-/** `Lint`'s checks for facts that change no answer because something is missing. */
+/** Finds facts that change no answer because something is missing. */
 import { figure, toJson } from "../../../text/strings.ts";
+import { isAllowed } from "../../check/decision.ts";
 import { above, below } from "../../check/nesting.ts";
 import { canMatch } from "../../check/pattern.ts";
 import type { Fact, KindOf } from "../../model/facts.ts";
@@ -53,10 +54,9 @@ export function* unusedRules(
 export function* pointlessDenials(survey: Survey): Generator<Finding> {
   const { tables, filled } = survey;
   if (isEmpty(tables.denials)) return;
-  const allowing = kindsOf("rule").filter((kind) => kind !== "denial");
-  const named = allowing.flatMap((
-    kind,
-  ) => [...operationsIn(rulesOf(survey, kind))]);
+  const allowing = kindsOf("rule").filter(isAllowed);
+  const named = allowing.map((kind) => rulesOf(survey, kind))
+    .flatMap((rules) => [...operationsIn(rules)]);
   // A denial of a role matters if anything in the role is allowed.
   const meaningful = above(tables.operations, below(tables.operations, named));
   const doubtful = factsIn("denial", tables.denials).filter(
