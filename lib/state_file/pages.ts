@@ -1,10 +1,8 @@
 import { Memo } from "../collections/memo.ts";
 import type { Read } from "./line_reader.ts";
 
-/** One check is quickest with small pages, and many checks with large ones. */
-const SMALL_PAGE_BYTES = 2 ** 12;
-const LARGE_PAGE_BYTES = 2 ** 15;
-const MOST_SMALL_PAGES = 128;
+/** Smaller pages slow many checks down, and larger ones a single check. */
+const PAGE_BYTES = 2 ** 14;
 const SCAN_BYTES = 2 ** 16;
 const CACHE_BYTES = 16 * 2 ** 20;
 
@@ -18,8 +16,6 @@ export class Pages {
   readonly #cache = new Memo<number, Uint8Array>(CACHE_BYTES);
   #page: Uint8Array = new Uint8Array();
   #pageStart = -1;
-  #pageBytes = SMALL_PAGE_BYTES;
-  #loads = 0;
 
   constructor(read: Read) {
     this.read = read;
@@ -61,13 +57,7 @@ export class Pages {
 
   /** Makes the position's page the current one, and gives the offset in it. */
   #turnTo(position: number): number {
-    const hasReadMany = this.#loads >= MOST_SMALL_PAGES;
-    if (hasReadMany && this.#pageBytes === SMALL_PAGE_BYTES) {
-      this.#pageBytes = LARGE_PAGE_BYTES;
-      this.#pageStart = -1;
-      this.#cache.clear();
-    }
-    const offset = position % this.#pageBytes;
+    const offset = position % PAGE_BYTES;
     const start = position - offset;
     if (start !== this.#pageStart) {
       this.#page = this.#cache.get(start) ?? this.#load(start);
@@ -77,8 +67,7 @@ export class Pages {
   }
 
   #load(start: number): Uint8Array {
-    this.#loads++;
-    const page = this.read(start, start + this.#pageBytes);
-    return this.#cache.keep(start, page, this.#pageBytes);
+    const page = this.read(start, start + PAGE_BYTES);
+    return this.#cache.keep(start, page, PAGE_BYTES);
   }
 }
