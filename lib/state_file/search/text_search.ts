@@ -9,6 +9,8 @@ import { anyOf, commonStart, MOST_ALTERNATIVES } from "./any_of.ts";
 
 /** Long runs save reads, but from 128 KB on V8 allocates a string slowly. */
 const RUN_BYTES = 120 * 1024;
+/** A search for a text skips ahead by up to its length, so a shorter one is slow. */
+const LONG_TEXT = 8;
 
 /** At least the rows that hold one of the names, as a member or an operation. */
 export function rowsMentioning<Row extends AnyRow>(
@@ -74,8 +76,8 @@ function* rowsContaining<Row extends AnyRow>(
   const { start, end } = table.span;
   for (const run of runsOfLines(table.read, start, end, RUN_BYTES)) {
     const text = utf8.decode(run);
-    // Looking for one text is quicker than the expression, and rules out most runs.
-    if (!text.includes(common)) continue;
+    // Looking for one long text is quicker than the expression, and rules out most runs.
+    if (common.length >= LONG_TEXT && !text.includes(common)) continue;
     for (let found = search.exec(text); found; found = search.exec(text)) {
       const quote = found.index;
       const isOwnName = quote === 0 || text[quote - 1] === "\n";
