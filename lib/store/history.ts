@@ -30,6 +30,7 @@ export interface HistoryEntry {
 export function requireAttribution(
   options: Attribution | undefined,
 ): Attribution {
+  if (options === undefined) return {};
   const { by, reason } = optionsOf(options, ["by", "reason"]);
   for (const [key, text] of Object.entries({ by, reason })) {
     const flaw = text !== undefined && flawOf(text);
