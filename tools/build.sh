@@ -66,17 +66,17 @@ rm -rf "$stage"
 trap 'rm -rf "$stage"' EXIT
 mkdir -p "$stage"
 # A few bundled files start much sooner than the many modules. A check loads only
-# main.js. pg is bundled apart, since it would make every call load Node's modules.
+# main.js and one more. pg is bundled apart, since it would make every call load
+# Node's modules.
 # Do not add --minify: it drops `using` from a variable that is read once, and
 # then a lock is never released.
-bundle main.ts --external ./lib/cli/start.ts
-bundle lib/cli/start.ts --code-splitting --external ../../runtime/pg.ts
+bundle main.ts --code-splitting --external ../../runtime/pg.ts
 bundle lib/runtime/pg.ts
 # Before it starts, Deno reads every file that a dynamic import names as a plain
 # string. Wrapping the names in import.meta.resolve puts that off until needed.
 includes=
 for file in "$stage"/bundle/*; do
-  sed -E -e 's#"[^"]*/(start|pg)\.ts"#"./\1.js"#' \
+  sed -E -e 's#"[^"]*/pg\.ts"#"./pg.js"#' \
     -e 's#import\(("\./[^"]*")\)#import(import.meta.resolve(\1))#g' "$file" >"$stage/next"
   mv "$stage/next" "$file"
   includes="$includes --include $file"

@@ -6,10 +6,10 @@ import { DatabaseSync } from "node:sqlite";
 
 const folder = import.meta.dirname!;
 /** Importing one of these would run the program. */
-const ENTRIES = ["main.js", "start.js", "fill_cache.js"];
+const ENTRY = /^(?:main|start-\w+|fill_cache)\.js$/;
 
 for (const { name, isFile } of Deno.readDirSync(folder)) {
-  if (isFile && !ENTRIES.includes(name)) {
+  if (isFile && !ENTRY.test(name)) {
     await import(import.meta.resolve(`./${name}`));
   }
 }

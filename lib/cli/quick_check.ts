@@ -1,7 +1,7 @@
 /**
- * The commonest call, `CanAccess` on a folder with an index. It is built as a
- * small file of its own, since loading code is most of what a call costs. Only
- * this module decides which calls it takes.
+ * The commonest call, `CanAccess` on a folder with an index. It loads only the
+ * code that it needs, since loading code is most of what a call costs. Only this
+ * module decides which calls it takes.
  */
 import { resolvePath } from "../files/paths.ts";
 import { Resolver } from "../policy/check/resolver.ts";
