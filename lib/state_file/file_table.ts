@@ -53,7 +53,7 @@ export class FileTable<Row extends AnyRow> implements Table<Row> {
     const { count } = this.blocks;
     this.#searches++;
     // After as many searches as there are blocks, most blocks have been read anyway.
-    // Reading the rest saves a tenth or more of the time of a first pass of checks.
+    // Reading the rest saves up to a sixth of the time of a first pass of checks.
     if (count <= SMALL_TABLE_BLOCKS && this.#searches > FEW_SEARCHES + count) {
       this.#readAll();
       return this.#rows.get(name);

@@ -187,9 +187,7 @@ export class Gains {
   /** For a rule that allows: its role, and the operations that are newly in it. */
   readonly #outermostIn = (role: string): string[] =>
     getOrInsert(this.#outermost, role, () => {
-      const inner = [...reachable(this.#towardsIncluded, [role]).keys()].slice(
-        1,
-      );
+      const [, ...inner] = reachable(this.#towardsIncluded, [role]).keys();
       return [role, ...sorted(inner)];
     });
 
